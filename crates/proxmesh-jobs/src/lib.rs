@@ -1,0 +1,2 @@
+//! Part of proxmesh.
+#![no_std]

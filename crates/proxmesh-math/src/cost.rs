@@ -1,0 +1,63 @@
+//! What a method may ask of a node's cost.
+
+use crate::Real;
+use crate::solve::{Budget, Solution};
+
+/// Bounds on the eigenvalues of a smooth function's Hessian.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Curvature<T> {
+    /// A lower bound, m: positive if the function is strongly convex, negative if it is not convex.
+    pub least: T,
+    /// An upper bound on their magnitude, L: the gradient's Lipschitz constant.
+    pub most: T,
+}
+
+/// A differentiable function.
+pub trait Smooth<T: Real> {
+    /// f(x).
+    fn value(&self, x: &[T]) -> T;
+    /// Writes ∇f(x).
+    fn gradient(&self, x: &[T], gradient: &mut [T]);
+    /// Bounds on ∇²f.
+    fn curvature(&self) -> Curvature<T>;
+}
+
+/// A convex function, or the indicator of a convex set, whose proximal operator is cheap.
+pub trait Prox<T: Real> {
+    /// g(x), which is infinite outside a set.
+    fn value(&self, x: &[T]) -> T;
+    /// x ← argmin_u g(u) + ‖u − x‖² / (2 `step`), for a positive `step`.
+    fn prox(&self, step: T, x: &mut [T]);
+}
+
+/// The term ½ `weight` ‖x‖² − `linear`ᵀx, by which neighbours pull on a node's x.
+///
+/// The proximal step of length α at v is `weight` = 1/α and `linear` = v/α. In this form the weight
+/// may also be zero, for a node that has no neighbours.
+#[derive(Clone, Copy, Debug)]
+pub struct Pull<'a, T> {
+    /// Not negative.
+    pub weight: T,
+    /// One entry per unknown.
+    pub linear: &'a [T],
+}
+
+/// One node's share f + g of the network's cost: f is smooth, and g holds the rest, constraints too.
+///
+/// Every slice has [`Cost::dimension`] entries.
+pub trait Cost<T: Real> {
+    /// The number of unknowns.
+    fn dimension(&self) -> usize;
+
+    /// The smooth part, f.
+    fn smooth(&self) -> &dyn Smooth<T>;
+
+    /// g(x).
+    fn nonsmooth_value(&self, x: &[T]) -> T;
+
+    /// x ← the proximal point of `step` · g at x.
+    fn prox_nonsmooth(&mut self, step: T, x: &mut [T], budget: Budget<T>) -> Solution<T>;
+
+    /// x ≈ argmin f + g + `pull`, starting from the x that is passed in.
+    fn prox(&mut self, pull: Pull<'_, T>, x: &mut [T], budget: Budget<T>) -> Solution<T>;
+}

@@ -1,0 +1,1 @@
+//! The proxmesh simulator: the code that runs on the nodes, on a simulated radio.

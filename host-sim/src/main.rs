@@ -1,0 +1,3 @@
+//! The `proxmesh` command.
+
+fn main() {}

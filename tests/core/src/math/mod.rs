@@ -1,0 +1,6 @@
+//! Tests of `proxmesh-math`.
+
+mod inexact;
+mod storage;
+
+suites![inexact, storage];
