@@ -1,1 +1,5 @@
 //! The proxmesh simulator: the code that runs on the nodes, on a simulated radio.
+
+pub mod heap;
+pub mod outcome;
+pub mod problem;

@@ -1,2 +1,10 @@
-//! Part of proxmesh.
+//! Jobs turn a node's readings into its local cost, and a method's point into the user's units.
+//!
+//! Readings and estimates are `f64` in raw units. A job removes offset and scale in `f64`, so the
+//! cost and the frames can work in `f32` or less on numbers of order one.
 #![no_std]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod job;
+
+pub use job::{BuildJob, Job, ReadingError};

@@ -49,6 +49,11 @@ pub trait Cost<T: Real> {
     /// The number of unknowns.
     fn dimension(&self) -> usize;
 
+    /// Writes the point that a method starts from.
+    fn start(&self, x: &mut [T]) {
+        x.fill(T::ZERO);
+    }
+
     /// The smooth part, f.
     fn smooth(&self) -> &dyn Smooth<T>;
 

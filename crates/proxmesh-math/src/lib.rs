@@ -15,6 +15,7 @@ mod composite;
 mod cost;
 mod packed;
 mod real;
+mod recipe;
 mod storage;
 
 pub use composite::Composite;
@@ -22,4 +23,5 @@ pub use cost::{Cost, Curvature, Prox, Pull, Smooth};
 pub use nalgebra;
 pub use packed::{Packable, Packed};
 pub use real::Real;
+pub use recipe::{BuildError, Recipe};
 pub use storage::{Buffer, CapacityError, Fixed, Storage};

@@ -1,0 +1,48 @@
+//! What a node asks of its job.
+
+use proxmesh_math::{BuildError, Cost, Real, Recipe};
+
+/// A node's share of one problem.
+pub trait Job<T: Real> {
+    /// The cost of the readings that the node holds now. With none, the node is a relay.
+    fn cost(&mut self) -> &mut dyn Cost<T>;
+
+    /// A time step starts, at `time` seconds on the readings' clock. Readings that are too old go.
+    fn begin_sample(&mut self, time: f64) {
+        let _ = time;
+    }
+
+    /// Takes in one reading of the current time step. A refused reading changes nothing.
+    fn observe(&mut self, reading: &[f64]) -> Result<(), ReadingError> {
+        let _ = reading;
+        Err(ReadingError::Shape)
+    }
+
+    /// The number of values in an estimate.
+    fn outputs(&self) -> usize;
+
+    /// Writes the estimate, in the user's units, that the cost's point `x` stands for.
+    fn express(&self, x: &[T], estimate: &mut [f64]);
+}
+
+/// A job that a stored configuration can describe.
+pub trait BuildJob<T: Real>: Job<T> + Sized {
+    /// The job with no readings yet.
+    fn build(recipe: Recipe<'_>) -> Result<Self, BuildError>;
+}
+
+/// Why a job refuses a reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ReadingError {
+    /// It has the wrong number of values.
+    #[error("the reading has the wrong number of values")]
+    Shape,
+    /// A value is infinite, NaN or out of range.
+    #[error("the reading is out of range")]
+    Range,
+    /// The job holds as many readings as it has room for.
+    #[error("there is no room for another reading")]
+    Full,
+}

@@ -1,0 +1,70 @@
+//! What a person who deploys a network knows beforehand. Default parameters come from this alone.
+
+/// How the nodes' costs are tied together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Coupling {
+    /// All nodes choose the same x.
+    #[default]
+    Consensus,
+    /// Each node has its own x, and all share limits.
+    Resource,
+    /// Each node owns some variables, and its cost also depends on its neighbours' variables.
+    Neighbours,
+}
+
+/// The kind and rough size of the nodes' costs, in the coordinates that the methods work in.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct CostFacts {
+    /// How the costs are tied together.
+    pub coupling: Coupling,
+    /// The number of unknowns; the largest, where nodes differ.
+    pub dimension: usize,
+    /// The largest Lipschitz constant of any node's gradient, L.
+    pub most_curvature: f64,
+    /// The least Hessian eigenvalue at any node, m: negative if a cost is not convex.
+    pub least_curvature: f64,
+    /// The mean Hessian eigenvalue, over unknowns and nodes.
+    pub mean_curvature: f64,
+    /// The usual size of one entry of a gradient.
+    pub slope: f64,
+    /// The usual size of one entry of the answer.
+    pub span: f64,
+    /// Whether any cost has a nonsmooth part, such as an l1 term or a constraint.
+    pub nonsmooth: bool,
+    /// Whether that part differs from node to node.
+    pub own_constraints: bool,
+    /// Whether the costs change from one time step to the next.
+    pub online: bool,
+}
+
+/// The shape of the links that a method will use.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct GraphFacts {
+    /// The number of nodes, N.
+    pub nodes: usize,
+    /// The mean number of neighbours.
+    pub mean_degree: f64,
+    /// The largest number of neighbours.
+    pub most_degree: usize,
+    /// The most hops between two nodes, or an upper bound.
+    pub diameter: usize,
+    /// The second least eigenvalue of the graph's Laplacian, λ₂.
+    pub connectivity: f64,
+    /// The least eigenvalue of the Metropolis weights, λ_min(W).
+    pub least_weight_eigenvalue: f64,
+    /// The second largest magnitude among their eigenvalues, ρ(W).
+    pub mixing_rate: f64,
+    /// The mean share of frames that these links deliver.
+    pub delivery: f64,
+}
+
+/// Everything that a method may plan its parameters from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Facts {
+    /// The costs.
+    pub cost: CostFacts,
+    /// The links.
+    pub graph: GraphFacts,
+    /// Rounds per time step.
+    pub rounds: u32,
+}
