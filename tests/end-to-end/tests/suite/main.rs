@@ -1,1 +1,4 @@
 //! End-to-end tests. They share one binary, so that the simulator is linked once.
+
+#[allow(dead_code)]
+mod support;
