@@ -3,3 +3,9 @@
 pub mod heap;
 pub mod outcome;
 pub mod problem;
+
+pub mod error;
+pub mod input;
+pub mod scenario;
+
+pub use error::{Error, Result, Warnings};

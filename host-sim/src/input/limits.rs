@@ -1,0 +1,19 @@
+//! The largest input that the simulator takes.
+
+/// Nodes in one network.
+pub const MAX_NODES: usize = 10_000;
+/// Values in one node's estimate.
+pub const MAX_DIMENSION: usize = 64;
+/// Rows in one table.
+pub const MAX_ROWS: usize = 50_000_000;
+/// Columns in one table: one per node, and some to spare.
+pub const MAX_COLUMNS: usize = MAX_NODES + 100;
+/// Readings in one table, counting every cell of a table with a column per node.
+pub const MAX_READINGS: usize = 150_000_000;
+/// Bytes in one table or JSON file.
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+/// Bytes in a scenario file.
+pub const MAX_SCENARIO_BYTES: u64 = 1 << 20;
+
+// Lines are counted in a `u32`, and a line takes at least one byte.
+const _: () = assert!(MAX_FILE_BYTES < u32::MAX as u64);

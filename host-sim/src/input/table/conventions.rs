@@ -1,0 +1,122 @@
+//! Settles `1,234` and `01/02/2020` by what the rest of the file shows.
+//!
+//! Each survey reads the whole file once, and only if a cell needs it.
+
+use std::cell::OnceCell;
+
+use super::source::Options;
+use super::split::{Delimiter, Splitter};
+use crate::input::number::{Decimal, Spellings};
+use crate::input::time::{DateOrder, parse_date};
+
+pub(super) struct Conventions {
+    /// Stands before the first row.
+    body: Splitter,
+    pub stated_decimal: Option<Decimal>,
+    stated_order: Option<DateOrder>,
+    marks: OnceCell<Marks>,
+    order: OnceCell<Option<DateOrder>>,
+}
+
+/// Which decimal marks the cells that can be read only one way have shown.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    point: bool,
+    comma: bool,
+    /// One of those cells also groups its thousands with the other mark.
+    grouping: bool,
+}
+
+#[derive(Default)]
+struct Marks {
+    columns: Vec<Seen>,
+    file: Seen,
+    any_comma: bool,
+}
+
+impl Conventions {
+    pub fn new(body: Splitter, options: &Options) -> Self {
+        let (stated_decimal, stated_order) = (options.decimal, options.date_order);
+        Self { body, stated_decimal, stated_order, marks: OnceCell::new(), order: OnceCell::new() }
+    }
+
+    /// The decimal mark for a cell that has one mark, `written`, and three digits after it.
+    pub fn decimal(&self, text: &str, column: usize, written: Decimal) -> Option<Decimal> {
+        let marks = self.marks.get_or_init(|| self.survey_marks(text));
+        let column = marks.columns.get(column).copied().unwrap_or_default();
+        let (other, shows): (_, fn(Seen) -> (bool, bool)) = match written {
+            Decimal::Point => (Decimal::Comma, |seen| (seen.point, seen.comma)),
+            Decimal::Comma => (Decimal::Point, |seen| (seen.comma, seen.point)),
+        };
+        // Spreadsheets write semicolons exactly where the comma is the decimal mark.
+        let is_usual = match written {
+            Decimal::Point => !marks.any_comma,
+            Decimal::Comma => self.body.delimiter == Delimiter::Semicolon,
+        };
+        match (shows(column), shows(marks.file)) {
+            ((true, false), _) | (_, (true, false)) => Some(written),
+            ((false, _), (false, true)) | ((false, true), _) if marks.file.grouping => Some(other),
+            (_, (false, false)) if is_usual => Some(written),
+            _ => None,
+        }
+    }
+
+    /// The order of day and month that the scenario states, or else the first that a date forces.
+    pub fn date_order(&self, text: &str, cell: &str) -> Option<DateOrder> {
+        let could_vary = cell.bytes().take(3).any(|byte| byte == b'/' || byte == b'-');
+        self.stated_order
+            .or_else(|| could_vary.then(|| *self.order.get_or_init(|| self.survey_order(text)))?)
+    }
+
+    fn survey_marks(&self, text: &str) -> Marks {
+        let mut marks = Marks::default();
+        if !text.contains(if self.body.delimiter == Delimiter::Comma { '"' } else { ',' }) {
+            return marks;
+        }
+        let mut rows = self.body.clone();
+        while rows.advance(text) {
+            marks.columns.resize(marks.columns.len().max(rows.width()), Seen::default());
+            for (cell, column) in rows.cells(text).zip(&mut marks.columns) {
+                let (has_point, has_comma) = (cell.contains('.'), cell.contains(','));
+                let is_news = (has_point && !column.point)
+                    || (has_comma && !column.comma)
+                    || (has_point && has_comma);
+                if !is_news {
+                    continue;
+                }
+                let Spellings { point, comma } = Spellings::of(cell);
+                marks.any_comma |= has_comma && point.or(comma).is_some();
+                for seen in [&mut *column, &mut marks.file] {
+                    match (point, comma) {
+                        (Some(_), None) => {
+                            (seen.point, seen.grouping) = (true, seen.grouping || has_comma)
+                        }
+                        (None, Some(_)) => {
+                            (seen.comma, seen.grouping) = (true, seen.grouping || has_point)
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        }
+        marks
+    }
+
+    fn survey_order(&self, text: &str) -> Option<DateOrder> {
+        let forced = |cell| {
+            let fits = |order| parse_date(cell, Some(order)).is_ok();
+            match (fits(DateOrder::DayFirst), fits(DateOrder::MonthFirst)) {
+                (true, false) => Some(DateOrder::DayFirst),
+                (false, true) => Some(DateOrder::MonthFirst),
+                _ => None,
+            }
+        };
+        let mut rows = self.body.clone();
+        while rows.advance(text) {
+            if let Some(order) = rows.cells(text).find_map(forced) {
+                return Some(order);
+            }
+        }
+        None
+    }
+}
