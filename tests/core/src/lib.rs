@@ -1,8 +1,8 @@
 //! The core's unit tests. The same functions run under `cargo test` and, as firmware, under QEMU.
 //!
 //! A test is a plain function that panics when it fails. Its file ends with `suite![...]`, and its
-//! folder's `mod.rs` with `suites![...]`. A function that is left off the list is dead code, which
-//! fails the lint step. A test has to fit the micro:bit's 16 KiB of RAM.
+//! folder's `mod.rs` with `suites![...]`, and the folder is in [`FOLDERS`]. What is left off a list
+//! is dead code, which fails the lint step. A test has to fit the micro:bit's 16 KiB of RAM.
 #![no_std]
 
 /// One test.
@@ -36,6 +36,9 @@ macro_rules! suites {
     };
 }
 
-pub mod math;
+mod math;
 
 mod support;
+
+/// Every folder's tests. This is what runs on the chips.
+pub const FOLDERS: &[Suites] = &[math::SUITES];

@@ -1,0 +1,2 @@
+//! A proxmesh node on a Cortex-M board.
+#![no_std]

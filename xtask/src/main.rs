@@ -1,0 +1,45 @@
+//! Builds, tests and flashes the firmware, and fetches the tools that this takes.
+
+mod board;
+mod chip_tests;
+mod image;
+mod lint;
+mod process;
+mod test;
+mod tools;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Builds, tests and flashes proxmesh's firmware.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Get the Cortex-M targets and QEMU if they are missing, then run every test.
+    Test(test::Options),
+    /// Check formatting, and run clippy on the host code and on every firmware image.
+    Lint,
+    /// Get the Cortex-M targets and QEMU if they are missing, and print the path of QEMU.
+    Tools,
+}
+
+fn main() -> ExitCode {
+    run(Task::parse()).unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+fn run(task: Task) -> Result<ExitCode> {
+    match task {
+        Task::Test(options) => test::run(&options)?,
+        Task::Lint => lint::run()?,
+        Task::Tools => {
+            tools::Compiler::get()?;
+            println!("{}", tools::qemu()?.display());
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}

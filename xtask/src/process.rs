@@ -1,0 +1,64 @@
+//! Running other programs, and where the project's files are.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+
+use anyhow::{Context, Result, ensure};
+
+/// The top of the repository.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is a folder of the repository")
+}
+
+/// Where build products go.
+pub fn target_folder() -> PathBuf {
+    root().join("target")
+}
+
+/// The cargo that is running this program, at the top of the repository.
+pub fn cargo() -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(root());
+    command
+}
+
+/// Ways to run a command in which every failure names it.
+pub trait Run {
+    /// Runs it to its end, whatever its exit status.
+    fn finish(&mut self) -> Result<ExitStatus>;
+    /// Runs it, and demands success.
+    fn run(&mut self) -> Result<()>;
+    /// Runs it, demands success, and returns what it printed.
+    fn read(&mut self) -> Result<String>;
+    /// Whether it exists and succeeds. It prints nothing.
+    fn works(&mut self) -> bool;
+}
+
+impl Run for Command {
+    fn finish(&mut self) -> Result<ExitStatus> {
+        self.status().with_context(|| format!("cannot start `{}`", describe(self)))
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let status = self.finish()?;
+        ensure!(status.success(), "`{}` failed ({status})", describe(self));
+        Ok(())
+    }
+
+    fn read(&mut self) -> Result<String> {
+        let output = self.stderr(Stdio::inherit()).output();
+        let output = output.with_context(|| format!("cannot start `{}`", describe(self)))?;
+        ensure!(output.status.success(), "`{}` failed ({})", describe(self), output.status);
+        Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    }
+
+    fn works(&mut self) -> bool {
+        self.output().is_ok_and(|output| output.status.success())
+    }
+}
+
+fn describe(command: &Command) -> String {
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+}
