@@ -8,6 +8,13 @@ pub fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + a * b)
 }
 
+/// aᵀb, and Σ|aⱼbⱼ|, to which its rounding error is proportional.
+#[inline]
+pub(crate) fn dot_with_size<T: Real>(a: &[T], b: &[T]) -> (T, T) {
+    let terms = a.iter().zip(b).map(|(&a, &b)| a * b);
+    terms.fold((T::ZERO, T::ZERO), |(sum, size), term| (sum + term, size + term.abs()))
+}
+
 /// ‖a‖₂.
 pub fn norm<T: Real>(a: &[T]) -> T {
     dot(a, a).sqrt()

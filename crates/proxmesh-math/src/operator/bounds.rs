@@ -2,8 +2,8 @@
 
 use crate::{Prox, Real};
 
-/// The indicator of `lower` ≤ x ≤ `upper`. Its prox clips each entry.
-#[derive(Clone, Copy, Debug)]
+/// The indicator of `lower` ≤ x ≤ `upper`. Its prox clips each entry. An empty side is no bound.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Bounds<'a, T> {
     /// One entry per unknown: −∞ for no bound.
     pub lower: &'a [T],
@@ -13,14 +13,13 @@ pub struct Bounds<'a, T> {
 
 impl<T: Real> Prox<T> for Bounds<'_, T> {
     fn value(&self, x: &[T]) -> T {
-        let mut limits = x.iter().zip(self.lower.iter().zip(self.upper));
-        let inside = limits.all(|(x, (lower, upper))| lower <= x && x <= upper);
+        let inside = x.iter().zip(self.lower).all(|(x, lower)| lower <= x)
+            && x.iter().zip(self.upper).all(|(x, upper)| x <= upper);
         if inside { T::ZERO } else { T::INFINITY }
     }
 
     fn prox(&self, _: T, x: &mut [T]) {
-        for (x, (&lower, &upper)) in x.iter_mut().zip(self.lower.iter().zip(self.upper)) {
-            *x = x.clip(lower, upper);
-        }
+        x.iter_mut().zip(self.lower).for_each(|(x, &lower)| *x = x.max(lower));
+        x.iter_mut().zip(self.upper).for_each(|(x, &upper)| *x = x.min(upper));
     }
 }

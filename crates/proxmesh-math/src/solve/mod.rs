@@ -1,9 +1,13 @@
 //! Local solvers. Each takes a budget, starts warm, and says how far off it may be and why it stopped.
 
+mod active_set;
 mod coordinate;
+mod program;
 mod proximal_gradient;
 
+pub use active_set::ActiveSet;
 pub use coordinate::coordinate_descent;
+pub use program::Program;
 pub use proximal_gradient::ProximalGradient;
 
 use crate::{Real, vector};
@@ -68,6 +72,9 @@ pub enum SolveError {
     /// The cost falls without limit.
     #[error("the cost has no lower bound")]
     Unbounded,
+    /// The Hessian has a negative eigenvalue.
+    #[error("the cost is not convex")]
+    NonConvex,
     /// A number overflowed, or was NaN.
     #[error("a value is no longer finite")]
     NonFinite,

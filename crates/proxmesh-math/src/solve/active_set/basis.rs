@@ -1,0 +1,150 @@
+//! The basis, and how it changes as constraints come and go. Each change costs O(n²).
+//!
+//! With k active normals aᵢ, the first k vectors bᵢ satisfy bᵢᵀaⱼ = δᵢⱼ: each moves one constraint
+//! alone. The others, Z, span the active face. In the damped Hessian's inner product they are
+//! orthonormal, and orthogonal to every bᵢ.
+
+use super::work::{Member, Status, Tolerance, Work};
+use crate::Real;
+use crate::vector::{add_scaled, copy, dot, row, row_mut, rows, rows_mut, scale, set_scaled};
+
+/// n vectors of n entries.
+pub(super) struct Basis<'a, T> {
+    pub vectors: &'a mut [T],
+    pub n: usize,
+}
+
+impl<T: Real> Basis<'_, T> {
+    #[inline]
+    pub fn vector(&self, slot: usize) -> &[T] {
+        row(self.vectors, self.n, slot)
+    }
+
+    #[inline]
+    pub fn vector_mut(&mut self, slot: usize) -> &mut [T] {
+        row_mut(self.vectors, self.n, slot)
+    }
+
+    /// Writes the products of `v` with the vectors from `first` on, into the same slots.
+    pub fn project(&self, first: usize, v: &[T], products: &mut [T]) {
+        let pairs = products.iter_mut().zip(rows(self.vectors, self.n)).skip(first);
+        pairs.for_each(|(product, vector)| *product = dot(vector, v));
+    }
+
+    /// to ← to + `factor` Σ weightᵢ vectorᵢ, over the slots from `first` on.
+    pub fn combine(&self, first: usize, factor: T, weights: &[T], to: &mut [T]) {
+        for (&weight, vector) in weights.iter().zip(rows(self.vectors, self.n)).skip(first) {
+            if weight != T::ZERO {
+                add_scaled(to, factor * weight, vector);
+            }
+        }
+    }
+
+    /// vectorᵢ ← vectorᵢ + `factor` weightᵢ v, over the slots from `first` on.
+    fn spread(&mut self, first: usize, factor: T, weights: &[T], v: &[T]) {
+        for (&weight, vector) in weights.iter().zip(rows_mut(self.vectors, self.n)).skip(first) {
+            if weight != T::ZERO {
+                add_scaled(vector, factor * weight, v);
+            }
+        }
+    }
+}
+
+impl<T: Real> Work<'_, T> {
+    /// Writes a constraint's products with the basis to `coordinates`, and says whether it is
+    /// independent of the active ones. If not, the first k coordinates combine them into it.
+    pub fn resolve(&mut self, index: usize) -> bool {
+        let (k, n, normal) = (self.memory.active, self.x.len(), self.normal(index));
+        for (product, vector) in self.coordinates.iter_mut().zip(rows(self.basis.vectors, n)) {
+            *product = normal.dot(vector);
+        }
+        let norm = self.norm(index);
+        if self.freedom() * self.memory.least.sqrt() > T::of(0.01) * norm {
+            return true;
+        }
+        // Rounding in the basis could hide a dependence, so look at what the combination leaves.
+        let mut left = T::INFINITY;
+        for _ in 0..4 {
+            self.residual.fill(T::ZERO);
+            normal.add_to(self.residual, T::ONE);
+            let mut size = norm;
+            for slot in 0..k {
+                let (other, share) = (self.members[slot].index, self.coordinates[slot]);
+                self.normal(other).add_to(self.residual, -share);
+                size += share.abs() * self.norm(other);
+            }
+            for slot in 0..n {
+                let kept = if slot < k { self.coordinates[slot] } else { T::ZERO };
+                self.coordinates[slot] = kept + dot(self.basis.vector(slot), self.residual);
+            }
+            let before = left;
+            let scaled = self.residual.iter().zip(&*self.units);
+            left = scaled.fold(T::ZERO, |sum, (&entry, &unit)| sum + entry.abs() * unit);
+            if left <= T::of(0.125) * Tolerance::loosest() * size {
+                return false;
+            }
+            if left > T::HALF * before {
+                break;
+            }
+        }
+        self.freedom() > T::ZERO
+    }
+
+    /// ‖Zᵀa‖ for the resolved constraint.
+    fn freedom(&self) -> T {
+        crate::vector::norm(&self.coordinates[self.memory.active..])
+    }
+
+    /// Reflects Z so that only its first vector moves the resolved, independent constraint.
+    /// Returns the rate at which it does.
+    pub fn isolate(&mut self) -> T {
+        let (k, length) = (self.memory.active, self.freedom());
+        if k + 1 == self.x.len() {
+            return self.coordinates[k];
+        }
+        let rate = if self.coordinates[k] > T::ZERO { -length } else { length };
+        self.coordinates[k] -= rate;
+        self.residual.fill(T::ZERO);
+        self.basis.combine(k, T::ONE / rate, self.coordinates, self.residual);
+        self.basis.spread(k, T::ONE / self.coordinates[k], self.coordinates, self.residual);
+        rate
+    }
+
+    /// Makes the isolated constraint active.
+    pub fn append(&mut self, member: Member<T>, rate: T) {
+        let k = self.memory.active;
+        scale(self.basis.vector_mut(k), T::ONE / rate);
+        copy(self.residual, self.basis.vector(k));
+        self.basis.spread(0, -T::ONE, &self.coordinates[..k], self.residual);
+        self.members[k] = member;
+        self.memory.active += 1;
+        self.memory.wear += T::ONE + self.extent(self.residual) * self.norm(member.index);
+        self.set_status(member.index, Status::Active);
+    }
+
+    /// Frees a member. x and the other multipliers move to make up for its multiplier.
+    pub fn release(&mut self, slot: usize) {
+        let (n, last, member) = (self.x.len(), self.memory.active - 1, self.members[slot]);
+        self.members.swap(slot, last);
+        self.memory.active = last;
+        self.set_status(member.index, Status::Free);
+        copy(self.direction, self.basis.vector(slot));
+        self.basis.vectors.copy_within(last * n..(last + 1) * n, slot * n);
+
+        for j in 0..n {
+            let curved = dot(row(self.program.hessian, n, j), self.direction);
+            self.residual[j] = curved + (self.pull.weight + self.damping(j)) * self.direction[j];
+        }
+        let inverse = T::ONE / dot(self.residual, self.direction);
+        set_scaled(self.basis.vector_mut(last), inverse.sqrt(), self.direction);
+        let overlaps = &mut self.coordinates[..last];
+        self.basis.project(0, self.residual, overlaps);
+        self.basis.spread(0, -inverse, overlaps, self.direction);
+
+        let step = member.multiplier * inverse;
+        add_scaled(self.x, step, self.direction);
+        for (other, &overlap) in self.members.iter_mut().zip(&*overlaps) {
+            other.multiplier -= step * overlap;
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Conjugate gradients on the undamped cost, along the active face.
+//!
+//! Proximal steps crawl wherever the cost is much flatter than the proximal term. These steps
+//! cross such a stretch at once, or show that it has no end.
+
+use super::work::{Member, Side, Status, Tolerance, Work, by_precision};
+use crate::Real;
+use crate::solve::SolveError;
+use crate::vector::{add_scaled, dot, dot_with_size, row, scale};
+
+/// The first constraint that a move along `direction` meets.
+struct Obstacle<T> {
+    member: Member<T>,
+    step: T,
+}
+
+impl<T: Real> Work<'_, T> {
+    /// Lowers the cost from a feasible x whose `residual` is known. Says whether it met a constraint.
+    pub fn descend(&mut self) -> Result<bool, SolveError> {
+        let (mut previous, mut met) = (T::INFINITY, false);
+        self.direction.fill(T::ZERO);
+        for _ in 0..2 * self.x.len() {
+            let k = self.memory.active;
+            self.basis.project(k, self.residual, self.coordinates);
+            let square = dot(&self.coordinates[k..], &self.coordinates[k..]);
+            scale(self.direction, square / previous);
+            previous = square;
+            self.basis.combine(k, -T::ONE, self.coordinates, self.direction);
+            // A long step magnifies whatever part of the direction leaves the face.
+            for slot in 0..k {
+                self.coordinates[slot] = self.normal(self.members[slot].index).dot(self.direction);
+            }
+            self.basis.combine(0, -T::ONE, &self.coordinates[..k], self.direction);
+
+            let fall = -dot(self.residual, self.direction);
+            let size = dot_with_size(self.sizes, self.direction).1;
+            let falls = fall > T::of(0.25) * self.tolerance.relative * size;
+            if !falls || !self.spend() {
+                break;
+            }
+            let (curvature, flat) = self.curvature();
+            if flat && self.is_ray() {
+                if fall > Tolerance::<T>::loosest() * size {
+                    return Err(SolveError::Unbounded);
+                }
+                break;
+            }
+            let least = if curvature > T::ZERO { fall / curvature } else { T::INFINITY };
+            match self.obstacle().filter(|obstacle| obstacle.step < least) {
+                Some(Obstacle { member, step }) => {
+                    add_scaled(self.x, step, self.direction);
+                    if self.resolve(member.index) {
+                        let rate = self.isolate();
+                        self.append(member, rate);
+                        met = true;
+                    } else {
+                        *self.status(member.index) = Status::Implied;
+                    }
+                    previous = T::INFINITY;
+                }
+                None if least.is_finite() => add_scaled(self.x, least, self.direction),
+                None => break,
+            }
+            self.is_stationary();
+        }
+        Ok(met)
+    }
+
+    /// The undamped curvature along `direction`, and whether rounding could account for it.
+    fn curvature(&self) -> (T, bool) {
+        let (mut curvature, mut terms, extent) = (T::ZERO, T::ZERO, self.extent(self.direction));
+        for (j, &p) in self.direction.iter().enumerate() {
+            let curved = dot(row(self.program.hessian, self.x.len(), j), self.direction);
+            curvature += p * (curved + self.pull.weight * p);
+            terms += p * p * self.diagonal(j);
+        }
+        let scale = (self.memory.most - self.memory.damping) * extent * extent;
+        let noise =
+            by_precision::<T>(4e-6, 1e-13) * (terms + by_precision::<T>(1e-3, 1e-7) * scale);
+        (curvature, curvature <= noise && self.pull.weight <= T::ZERO)
+    }
+
+    /// Whether no constraint, active or not, ever stops a move along `direction`.
+    fn is_ray(&self) -> bool {
+        let noise = T::of(0.25) * Tolerance::loosest() * self.extent(self.direction);
+        (0..self.program.constraints()).all(|index| {
+            let (rate, ahead) = self.approach(index);
+            rate.abs() <= noise * self.norm(index) || !self.limit(&ahead).is_finite()
+        })
+    }
+
+    /// How fast a constraint's value changes along `direction`, and the limit that it nears.
+    fn approach(&self, index: usize) -> (T, Member<T>) {
+        let rate = self.normal(index).dot(self.direction);
+        let side = if rate > T::ZERO { Side::Upper } else { Side::Lower };
+        (rate, Member { index, side, multiplier: T::ZERO })
+    }
+
+    /// Of constraints that are met at the same step, to rounding, this takes the most head-on.
+    fn obstacle(&mut self) -> Option<Obstacle<T>> {
+        let (extent, noise) = (self.extent(self.x), T::EPSILON * self.extent(self.direction));
+        let (mut nearest, mut found) = (T::INFINITY, None);
+        for index in 0..self.program.constraints() {
+            let ((rate, member), norm) = (self.approach(index), self.norm(index));
+            if *self.status(index) != Status::Free || rate.abs() <= noise * norm {
+                continue;
+            }
+            let (value, size) = self.normal(index).dot_with_size(self.x);
+            let step = ((self.limit(&member) - value) / rate).max(T::ZERO);
+            let lenient = step + self.tolerance.of(size, norm * extent) / rate.abs();
+            if lenient < nearest {
+                (nearest, found) = (lenient, Some(Obstacle { member, step }));
+            }
+        }
+        found
+    }
+}

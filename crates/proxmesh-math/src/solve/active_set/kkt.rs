@@ -1,0 +1,135 @@
+//! The optimality conditions, measured on the caller's data, and the step that restores them.
+
+use super::work::{Member, Side, Status, Work};
+use crate::Real;
+use crate::solve::program::Normal;
+use crate::vector::{add_scaled, dot, dot_with_size, largest, row};
+
+impl<T: Real> Work<'_, T> {
+    /// Moves x and the multipliers to the damped problem's minimum on the active face.
+    ///
+    /// It works from residuals, so doing it again refines the answer.
+    pub fn correct(&mut self) {
+        let (k, n, before) = (self.memory.active, self.x.len(), largest(self.x));
+        for slot in 0..k {
+            let member = self.members[slot];
+            self.coordinates[slot] = self.limit(&member) - self.normal(member.index).dot(self.x);
+        }
+        self.basis.combine(0, T::ONE, &self.coordinates[..k], self.x);
+        for j in 0..n {
+            let curved =
+                dot(row(self.program.hessian, n, j), self.x) + self.pull.weight * self.x[j];
+            let damped = self.damping(j) * (self.x[j] - self.centre[j]);
+            self.residual[j] = curved + self.linear(j) + damped;
+        }
+        for member in &self.members[..k] {
+            self.normal(member.index).add_to(self.residual, member.multiplier);
+        }
+        self.basis.project(0, self.residual, self.coordinates);
+        self.basis.combine(k, -T::ONE, self.coordinates, self.x);
+
+        // What is left after near-total cancellation is rounding. Refining it would approach an
+        // answer of zero for ever, so the next correction starts from zero itself.
+        let cancelled = T::EPSILON.sqrt();
+        if largest(self.x) < cancelled * before {
+            self.x.fill(T::ZERO);
+        }
+        for slot in 0..k {
+            let member = self.members[slot];
+            let next = member.multiplier - self.coordinates[slot];
+            let kept = next.abs() >= T::of(4.0) * T::EPSILON * member.multiplier.abs();
+            self.members[slot].multiplier = if kept { next } else { T::ZERO };
+            if let Normal::Unknown(j) = self.normal(member.index) {
+                self.x[j] = self.limit(&member);
+            }
+        }
+        self.forget_implied();
+    }
+
+    /// The slot of the member that pulls hardest the wrong way. Mere rounding is set to zero.
+    pub fn most_misplaced(&mut self) -> Option<usize> {
+        let noise = T::HALF * self.tolerance.of(T::ZERO, self.slope);
+        let (mut worst, mut found) = (noise, None);
+        for slot in 0..self.memory.active {
+            let Member { index, side, multiplier } = self.members[slot];
+            if side.outward(multiplier) < T::ZERO && !self.is_equality(index) {
+                let force = multiplier.abs() * self.norm(index);
+                if force > worst {
+                    (worst, found) = (force, Some(slot));
+                } else if force <= noise {
+                    self.members[slot].multiplier = T::ZERO;
+                }
+            }
+        }
+        found
+    }
+
+    /// The free constraint that x is farthest beyond. Equalities go first, as they never leave.
+    pub fn most_violated(&mut self) -> Option<Member<T>> {
+        let extent = self.extent(self.x);
+        let (mut worst, mut found) = ((false, T::ZERO), None);
+        for index in 0..self.program.constraints() {
+            if *self.status(index) != Status::Free {
+                continue;
+            }
+            let ((lower, upper), normal) = (self.program.limits(index), self.normal(index));
+            let value = normal.dot(self.x);
+            let (side, excess) = if value > upper {
+                (Side::Upper, value - upper)
+            } else if value < lower {
+                (Side::Lower, lower - value)
+            } else {
+                continue;
+            };
+            let norm = self.norm(index);
+            let rank = (lower == upper, excess / norm);
+            if rank > worst
+                && (excess > self.tolerance.of(norm * extent, norm * extent)
+                    || excess > self.tolerance.of(normal.dot_with_size(self.x).1, norm * extent))
+            {
+                (worst, found) = (rank, Some(Member { index, side, multiplier: T::ZERO }));
+            }
+        }
+        found
+    }
+
+    /// Whether every active constraint is at its limit.
+    pub fn is_on_face(&self) -> bool {
+        let extent = self.extent(self.x);
+        self.active().iter().all(|member| {
+            let (value, size) = self.normal(member.index).dot_with_size(self.x);
+            let allowed = self.tolerance.of(size, self.norm(member.index) * extent);
+            (value - self.limit(member)).abs() <= allowed && allowed.is_finite()
+        })
+    }
+
+    /// Writes the undamped Lagrangian's gradient to `residual`, and says whether it is zero.
+    pub fn is_stationary(&mut self) -> bool {
+        let n = self.x.len();
+        for j in 0..n {
+            let (curved, size) = dot_with_size(row(self.program.hessian, n, j), self.x);
+            let (pulled, linear) = (self.pull.weight * self.x[j], self.linear(j));
+            self.residual[j] = curved + pulled + linear;
+            self.sizes[j] = size + pulled.abs() + linear.abs();
+        }
+        for &Member { index, multiplier, .. } in &self.members[..self.memory.active] {
+            match self.normal(index) {
+                Normal::Row(a) => {
+                    add_scaled(self.residual, multiplier, a);
+                    let sizes = self.sizes.iter_mut().zip(a);
+                    sizes.for_each(|(size, &a)| *size += (multiplier * a).abs());
+                }
+                Normal::Unknown(j) => {
+                    self.residual[j] += multiplier;
+                    self.sizes[j] += multiplier.abs();
+                }
+            }
+        }
+        let entries = self.sizes.iter().zip(&*self.units);
+        let scale = entries.clone().fold(T::ZERO, |most, (&size, &unit)| most.max(size * unit));
+        let mut checks = self.residual.iter().zip(entries);
+        scale.is_finite()
+            && checks
+                .all(|(r, (&size, &unit))| r.abs() * unit <= self.tolerance.of(size * unit, scale))
+    }
+}

@@ -1,0 +1,221 @@
+//! The solver's state as slices, so that one copy of its code serves every size.
+
+use super::basis::Basis;
+use crate::solve::program::{Normal, Program};
+use crate::{Pull, Real};
+
+/// One limit of a constraint.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Side {
+    #[default]
+    Lower,
+    Upper,
+}
+
+impl Side {
+    /// `value`, signed so that it is positive beyond this limit.
+    #[inline]
+    pub fn outward<T: Real>(self, value: T) -> T {
+        if self == Self::Upper { value } else { -value }
+    }
+}
+
+/// A constraint that is held at one of its limits.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Member<T> {
+    pub index: usize,
+    pub side: Side,
+    pub multiplier: T,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Status {
+    #[default]
+    Free,
+    Active,
+    /// It follows from the active constraints, and is off only by their rounding.
+    Implied,
+}
+
+/// What one call leaves for the next. Curvatures and slopes are in the unknowns' `units`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Memory<T> {
+    /// How many members there are.
+    pub active: usize,
+    pub factored: bool,
+    /// Whether the factored program had a P.
+    pub curved: bool,
+    /// The factored weight of the pull.
+    pub weight: T,
+    /// The largest entry of the factored linear term.
+    pub slope: T,
+    /// ε, the weight of the proximal term: zero for a definite Hessian.
+    pub damping: T,
+    /// The least and the most curvature of the damped Hessian, roughly.
+    pub least: T,
+    pub most: T,
+    /// The rounding that updates have left in the basis, in units of the precision.
+    pub wear: T,
+    /// How often the solver has made no headway on this problem.
+    pub stalls: u32,
+    /// Whether the last call ran out of budget.
+    pub interrupted: bool,
+}
+
+/// A sum counts as zero below `relative` · (Σ|terms| + `floor` · the problem's scale).
+///
+/// The first part does not depend on units. The second is for sums whose terms are all rounding.
+#[derive(Clone, Copy)]
+pub(super) struct Tolerance<T> {
+    pub relative: T,
+    pub floor: T,
+}
+
+impl<T: Real> Tolerance<T> {
+    /// What is never exceeded: about the precision to the power 0.7.
+    pub fn loosest() -> T {
+        by_precision(1.5e-5, 1e-11)
+    }
+
+    /// It starts at a few roundings, and gives way where a problem cannot be solved so closely.
+    pub fn after(stalls: u32) -> Self {
+        let growth = T::of_i32(1 << stalls.min(16));
+        Self {
+            relative: (T::of(8.0) * T::EPSILON * growth).min(Self::loosest()),
+            floor: (T::of(1.0 / 1024.0) * growth).min(T::ONE),
+        }
+    }
+
+    #[inline]
+    pub fn of(&self, size: T, scale: T) -> T {
+        self.relative * (size + self.floor * scale)
+    }
+}
+
+/// One constant for `f32`, another for `f64`.
+#[inline]
+pub(super) fn by_precision<T: Real>(single: f64, double: f64) -> T {
+    T::of(if size_of::<T>() == size_of::<f32>() { single } else { double })
+}
+
+/// One call in progress. H is P plus the pull's weight, and c is q minus its linear term.
+pub(super) struct Work<'a, T> {
+    pub program: Program<'a, T>,
+    pub pull: Pull<'a, T>,
+    pub x: &'a mut [T],
+    pub basis: Basis<'a, T>,
+    /// The active constraints come first, in the order of the basis.
+    pub members: &'a mut [Member<T>],
+    pub row_status: &'a mut [Status],
+    pub bound_status: &'a mut [Status],
+    /// Σ|aⱼ| unitⱼ for each row.
+    pub row_norms: &'a mut [T],
+    /// A natural unit for each unknown.
+    pub units: &'a mut [T],
+    /// The proximal term is ½ ε Σ ((xⱼ − centreⱼ) / unitⱼ)².
+    pub centre: &'a mut [T],
+    pub residual: &'a mut [T],
+    /// Σ|terms| for each entry of `residual`.
+    pub sizes: &'a mut [T],
+    /// One entry per basis vector.
+    pub coordinates: &'a mut [T],
+    pub direction: &'a mut [T],
+    pub memory: &'a mut Memory<T>,
+    pub tolerance: Tolerance<T>,
+    /// The largest entry of c, in `units`.
+    pub slope: T,
+    pub iterations_left: u32,
+}
+
+impl<'a, T: Real> Work<'a, T> {
+    #[inline]
+    pub fn active(&self) -> &[Member<T>] {
+        &self.members[..self.memory.active]
+    }
+
+    #[inline]
+    pub fn normal(&self, index: usize) -> Normal<'a, T> {
+        self.program.normal(index, self.x.len())
+    }
+
+    /// The length of a constraint's normal, in `units`.
+    #[inline]
+    pub fn norm(&self, index: usize) -> T {
+        match index.checked_sub(self.row_norms.len()) {
+            None => self.row_norms[index],
+            Some(unknown) => self.units[unknown],
+        }
+    }
+
+    #[inline]
+    pub fn status(&mut self, index: usize) -> &mut Status {
+        match index.checked_sub(self.row_status.len()) {
+            None => &mut self.row_status[index],
+            Some(unknown) => &mut self.bound_status[unknown],
+        }
+    }
+
+    /// The value at which a member is held.
+    #[inline]
+    pub fn limit(&self, member: &Member<T>) -> T {
+        let (lower, upper) = self.program.limits(member.index);
+        if member.side == Side::Upper { upper } else { lower }
+    }
+
+    #[inline]
+    pub fn is_equality(&self, index: usize) -> bool {
+        let (lower, upper) = self.program.limits(index);
+        lower == upper
+    }
+
+    /// cⱼ.
+    #[inline]
+    pub fn linear(&self, j: usize) -> T {
+        let entry = |part: &[T]| part.get(j).copied().unwrap_or_default();
+        entry(self.program.linear) - entry(self.pull.linear)
+    }
+
+    /// Hⱼⱼ.
+    #[inline]
+    pub fn diagonal(&self, j: usize) -> T {
+        let entry = self.program.hessian.get(j * (self.x.len() + 1));
+        entry.copied().unwrap_or_default() + self.pull.weight
+    }
+
+    /// The proximal term's curvature along unknown j.
+    #[inline]
+    pub fn damping(&self, j: usize) -> T {
+        if !self.is_damped() {
+            return T::ZERO;
+        }
+        self.memory.damping / self.units[j] / self.units[j]
+    }
+
+    #[inline]
+    pub fn is_damped(&self) -> bool {
+        self.memory.damping > T::ZERO
+    }
+
+    /// The largest entry of a point or a direction, in `units`.
+    pub fn extent(&self, point: &[T]) -> T {
+        point.iter().zip(&*self.units).fold(T::ZERO, |most, (&x, &unit)| most.max(x.abs() / unit))
+    }
+
+    /// Takes one iteration from the budget, if there is one.
+    pub fn spend(&mut self) -> bool {
+        let any = self.iterations_left > 0;
+        self.iterations_left -= u32::from(any);
+        any
+    }
+
+    /// Marks a constraint as active or free. What the old active set implied no longer follows.
+    pub fn set_status(&mut self, index: usize, status: Status) {
+        *self.status(index) = status;
+        self.forget_implied();
+    }
+
+    pub fn forget_implied(&mut self) {
+        let all = self.row_status.iter_mut().chain(self.bound_status.iter_mut());
+        all.filter(|status| **status == Status::Implied).for_each(|status| *status = Status::Free);
+    }
+}
