@@ -5,6 +5,7 @@ pub mod outcome;
 pub mod problem;
 
 pub mod error;
+pub mod examples;
 pub mod input;
 pub mod scenario;
 
