@@ -2,7 +2,9 @@
 
 pub mod heap;
 pub mod outcome;
+pub mod output;
 pub mod problem;
+pub mod report;
 
 pub mod error;
 pub mod examples;
