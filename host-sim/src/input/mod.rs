@@ -15,3 +15,6 @@ pub use text::TextFile;
 pub(crate) use text::{line_of, read_bytes};
 pub use time::{Time, TimeStyle};
 pub use timeline::{Entry, Step, Timeline, TimelineBuilder};
+
+#[cfg(test)]
+mod tests;

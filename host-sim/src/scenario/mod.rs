@@ -127,3 +127,6 @@ impl Scenario {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -55,7 +55,8 @@ impl Conventions {
         };
         match (shows(column), shows(marks.file)) {
             ((true, false), _) | (_, (true, false)) => Some(written),
-            ((false, _), (false, true)) | ((false, true), _) if marks.file.grouping => Some(other),
+            ((false, true), _) if column.grouping => Some(other),
+            (_, (false, true)) if marks.file.grouping => Some(other),
             (_, (false, false)) if is_usual => Some(written),
             _ => None,
         }
@@ -70,7 +71,7 @@ impl Conventions {
 
     fn survey_marks(&self, text: &str) -> Marks {
         let mut marks = Marks::default();
-        if !text.contains(if self.body.delimiter == Delimiter::Comma { '"' } else { ',' }) {
+        if self.body.delimiter == Delimiter::Comma && !text.contains('"') {
             return marks;
         }
         let mut rows = self.body.clone();
@@ -78,25 +79,26 @@ impl Conventions {
             marks.columns.resize(marks.columns.len().max(rows.width()), Seen::default());
             for (cell, column) in rows.cells(text).zip(&mut marks.columns) {
                 let (has_point, has_comma) = (cell.contains('.'), cell.contains(','));
-                let is_news = (has_point && !column.point)
-                    || (has_comma && !column.comma)
-                    || (has_point && has_comma);
+                let could_group =
+                    has_point && cell.bytes().filter(|byte| b".,".contains(byte)).count() > 1;
+                let is_news =
+                    (has_point && !column.point) || (has_comma && !column.comma) || could_group;
                 if !is_news {
                     continue;
                 }
                 let Spellings { point, comma } = Spellings::of(cell);
                 marks.any_comma |= has_comma && point.or(comma).is_some();
-                for seen in [&mut *column, &mut marks.file] {
-                    match (point, comma) {
-                        (Some(_), None) => {
-                            (seen.point, seen.grouping) = (true, seen.grouping || has_comma)
-                        }
-                        (None, Some(_)) => {
-                            (seen.comma, seen.grouping) = (true, seen.grouping || has_point)
-                        }
-                        _ => {}
-                    }
+                let (is_point, is_comma) = (comma.is_none(), point.is_none());
+                if is_point == is_comma || !(has_point || has_comma) {
+                    continue;
                 }
+                for seen in [&mut *column, &mut marks.file] {
+                    seen.point |= is_point;
+                    seen.comma |= is_comma;
+                    seen.grouping |= has_point && has_comma;
+                }
+                // 10.120.100.200 may be an address, so it speaks for its own column alone.
+                column.grouping |= if is_point { has_comma } else { has_point };
             }
         }
         marks

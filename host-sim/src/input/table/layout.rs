@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::names;
 use super::split::{Delimiter, Splitter, comment_mark};
 use crate::input::number::{Spellings, is_gap};
-use crate::input::time::{DateError, parse_date};
+use crate::input::time::{DateError, looks_like_clock, parse_date};
 
 /// How many lines with text may stand above the header.
 const SEARCHED_LINES: usize = 500;
@@ -46,9 +46,16 @@ pub(super) fn find_header(
             body.joins_clock = names::find(&headers, renames, "date").is_empty();
             let mut next = body.clone();
             next.advance(text);
-            if delimiter == Delimiter::Spaces && headers.len() > next.width() {
+            if delimiter == Delimiter::Spaces {
                 let content = text[offset + mark.unwrap_or(0)..].lines().next().unwrap_or_default();
-                headers = spaced_headers(content, next.width()).unwrap_or(headers);
+                // Here the spaces part the words of a title or of a name, as in `Time of day,1,2`.
+                if delimiters.len() > 1 && content.contains([',', ';']) {
+                    continue;
+                }
+                if headers.len() > next.width() {
+                    headers = spaced_headers(content, next.width())
+                        .unwrap_or_else(|| with_units(headers));
+                }
             }
             let found: Vec<_> = required
                 .iter()
@@ -100,9 +107,10 @@ pub(super) fn without_header(text: &str, delimiters: &[Delimiter], headers: &[St
     let mut next = body.clone();
     while next.advance(text) {
         let values = next.cells(text).filter(|cell| is_value(cell)).count();
-        let is_row = is_value(next.cell(text, 0))
-            || (values > 0 && next.width() == headers.len())
-            || 2 * values > next.width();
+        let starts_well = is_value(next.cell(text, 0));
+        let is_row = (values > 0 && next.width() == headers.len())
+            || (starts_well && next.width() < headers.len())
+            || 2 * values > next.width().min(headers.len());
         if is_row {
             return Layout { headers: headers.to_vec(), line: None, body };
         }
@@ -133,7 +141,22 @@ fn spaced_headers(line: &str, width: usize) -> Option<Vec<String>> {
         .filter(|headers| headers.len() == width && width > 1)
 }
 
+/// Joins `x` and `(m)` again.
+fn with_units(mut words: Vec<String>) -> Vec<String> {
+    words.dedup_by(|word, name| {
+        let is_unit = word.starts_with(['(', '[']);
+        if is_unit {
+            name.push_str(word);
+        }
+        is_unit
+    });
+    words
+}
+
 fn is_value(cell: &str) -> bool {
+    if looks_like_clock(cell) && !cell.contains([',', ';', '\t']) && cell.contains(':') {
+        return true;
+    }
     let number = Spellings::of(cell);
     !is_gap(cell)
         && (number.point.or(number.comma).is_some()
