@@ -19,7 +19,7 @@ impl<T: Real> Work<'_, T> {
         let stop = outcome.inspect_err(|_| {
             self.memory.active = 0;
             self.memory.factored = false;
-            copy(self.x, self.centre);
+            self.x.fill(T::ZERO);
         })?;
         self.program.bounds.prox(T::ONE, self.x);
         for member in &self.members[..self.memory.active] {

@@ -6,7 +6,10 @@
 use super::work::{Member, Side, Status, Tolerance, Work, by_precision};
 use crate::Real;
 use crate::solve::SolveError;
-use crate::vector::{add_scaled, dot, dot_with_size, row, scale};
+use crate::vector::{add_scaled, copy, dot, dot_with_size, row, rows, scale};
+
+/// Each pass shrinks a part of curvature μ by the factor ε / (μ + ε).
+const FLATTENING_PASSES: usize = 8;
 
 /// The first constraint that a move along `direction` meets.
 struct Obstacle<T> {
@@ -26,25 +29,27 @@ impl<T: Real> Work<'_, T> {
             scale(self.direction, square / previous);
             previous = square;
             self.basis.combine(k, -T::ONE, self.coordinates, self.direction);
-            // A long step magnifies whatever part of the direction leaves the face.
-            for slot in 0..k {
-                self.coordinates[slot] = self.normal(self.members[slot].index).dot(self.direction);
-            }
-            self.basis.combine(0, -T::ONE, &self.coordinates[..k], self.direction);
+            self.keep_to_face();
 
             let fall = -dot(self.residual, self.direction);
             let size = dot_with_size(self.sizes, self.direction).1;
-            let falls = fall > T::of(0.25) * self.tolerance.relative * size;
+            let scale = self.force() * self.extent(self.direction);
+            let falls = fall > T::of(0.25) * self.tolerance.of(size, scale);
             if !falls || !self.spend() {
                 break;
             }
-            let (curvature, flat) = self.curvature();
-            if flat && self.is_ray() {
-                if fall > Tolerance::<T>::loosest() * size {
-                    return Err(SolveError::Unbounded);
+            let (curvature, mut flat) = self.curvature(self.direction);
+            if flat || self.flatten(curvature) {
+                flat = true;
+                if self.is_ray() {
+                    if self.ray_falls() {
+                        return Err(SolveError::Unbounded);
+                    }
+                    break;
                 }
-                break;
             }
+            let fall = -dot(self.residual, self.direction);
+            let curvature = if flat { self.curvature(self.direction).0 } else { curvature };
             let least = if curvature > T::ZERO { fall / curvature } else { T::INFINITY };
             match self.obstacle().filter(|obstacle| obstacle.step < least) {
                 Some(Obstacle { member, step }) => {
@@ -61,23 +66,73 @@ impl<T: Real> Work<'_, T> {
                 None if least.is_finite() => add_scaled(self.x, least, self.direction),
                 None => break,
             }
-            self.is_stationary();
+            if self.is_stationary() {
+                break;
+            }
         }
         Ok(met)
     }
 
+    /// Removes the part of `direction` that leaves the face, which a long step would magnify.
+    fn keep_to_face(&mut self) {
+        let k = self.memory.active;
+        for slot in 0..k {
+            self.coordinates[slot] = self.normal(self.members[slot].index).dot(self.direction);
+        }
+        self.basis.combine(0, -T::ONE, &self.coordinates[..k], self.direction);
+    }
+
+    /// Replaces a nearly flat `direction` by its flat part, if it has one. Otherwise the cost's
+    /// minimum along it is far out, where rounding in Px hides the slope.
+    fn flatten(&mut self, mut curvature: T) -> bool {
+        let (k, n, extent) = (self.memory.active, self.x.len(), self.extent(self.direction));
+        if self.pull.weight > T::ZERO || curvature > self.memory.damping * extent * extent {
+            return false;
+        }
+        // The centre is set anew after the descent, so it can hold the copy.
+        copy(self.centre, self.direction);
+        for _ in 0..FLATTENING_PASSES {
+            self.coordinates.fill(T::ZERO);
+            for (j, hessian) in rows(self.program.hessian, n).enumerate() {
+                let curved = dot(hessian, self.direction);
+                (k..n)
+                    .for_each(|slot| self.coordinates[slot] += self.basis.vector(slot)[j] * curved);
+            }
+            self.basis.combine(k, -T::ONE, self.coordinates, self.direction);
+            self.keep_to_face();
+            let (less, flat) = self.curvature(self.direction);
+            if flat && dot(self.residual, self.direction) < T::ZERO {
+                return true;
+            }
+            if less > T::of(0.9) * curvature {
+                break;
+            }
+            curvature = less;
+        }
+        copy(self.direction, self.centre);
+        false
+    }
+
     /// The undamped curvature along `direction`, and whether rounding could account for it.
-    fn curvature(&self) -> (T, bool) {
-        let (mut curvature, mut terms, extent) = (T::ZERO, T::ZERO, self.extent(self.direction));
-        for (j, &p) in self.direction.iter().enumerate() {
-            let curved = dot(row(self.program.hessian, self.x.len(), j), self.direction);
+    fn curvature(&self, direction: &[T]) -> (T, bool) {
+        let (mut curvature, mut terms, extent) = (T::ZERO, T::ZERO, self.extent(direction));
+        for (j, &p) in direction.iter().enumerate() {
+            let curved = dot(row(self.program.hessian, self.x.len(), j), direction);
             curvature += p * (curved + self.pull.weight * p);
             terms += p * p * self.diagonal(j);
         }
         let scale = (self.memory.most - self.memory.damping) * extent * extent;
         let noise =
-            by_precision::<T>(4e-6, 1e-13) * (terms + by_precision::<T>(1e-3, 1e-7) * scale);
+            by_precision::<T>(1e-6, 1e-14) * (terms + by_precision::<T>(1e-3, 1e-7) * scale);
         (curvature, curvature <= noise && self.pull.weight <= T::ZERO)
+    }
+
+    /// Whether the cost falls along a flat `direction` by more than rounding. Far out that slope
+    /// is c's alone.
+    fn ray_falls(&self) -> bool {
+        let terms = self.direction.iter().enumerate().map(|(j, &p)| self.linear(j) * p);
+        let slope = terms.fold(T::ZERO, |sum, term| sum + term);
+        -slope > Tolerance::<T>::loosest() * self.slope * self.extent(self.direction)
     }
 
     /// Whether no constraint, active or not, ever stops a move along `direction`.

@@ -125,11 +125,18 @@ impl<T: Real> Work<'_, T> {
                 }
             }
         }
-        let entries = self.sizes.iter().zip(&*self.units);
-        let scale = entries.clone().fold(T::ZERO, |most, (&size, &unit)| most.max(size * unit));
-        let mut checks = self.residual.iter().zip(entries);
-        scale.is_finite()
-            && checks
-                .all(|(r, (&size, &unit))| r.abs() * unit <= self.tolerance.of(size * unit, scale))
+        let force = self.force();
+        let mut entries = self.residual.iter().zip(self.sizes.iter().zip(&*self.units));
+        force.is_finite()
+            && entries
+                .all(|(r, (&size, &unit))| r.abs() * unit <= self.tolerance.of(size * unit, force))
+    }
+
+    /// The largest of `sizes`, in `units`.
+    pub fn force(&self) -> T {
+        self.sizes
+            .iter()
+            .zip(&*self.units)
+            .fold(T::ZERO, |most, (&size, &unit)| most.max(size * unit))
     }
 }

@@ -107,7 +107,7 @@ impl<T: Real, S: Storage> ActiveSet<T, S> {
     ///
     /// `Converged` means that the optimality conditions were checked and hold to rounding. Out of
     /// budget, x keeps its bounds but may break rows, and the next call carries on. After an
-    /// error the multipliers are zero, and x is finite if it was before.
+    /// error the multipliers are zero, and x is either untouched or zero.
     pub fn solve(
         &mut self,
         program: &Program<'_, T>,
