@@ -1,5 +1,6 @@
 //! The dual iteration: keep the multipliers' signs right, and take in violated constraints.
 
+use super::kkt::Centre;
 use super::work::{Member, Status, Tolerance, Work};
 use crate::solve::{Accuracy, Solution, SolveError, Stop, error_bound};
 use crate::vector::{add_scaled, copy, is_finite, norm};
@@ -41,7 +42,7 @@ impl<T: Real> Work<'_, T> {
     fn iterate(&mut self) -> Result<Stop, SolveError> {
         self.prepare()?;
         self.tolerance = Tolerance::after(self.memory.stalls);
-        self.correct();
+        self.correct(Centre::Stays);
         // So many exchanges in a row are taken for a cycle among degenerate constraints.
         let patience = 2 * (self.x.len() + self.program.constraints());
         let (mut exchanges, mut changed) = (0, false);
@@ -64,14 +65,14 @@ impl<T: Real> Work<'_, T> {
             } else if let Some(member) = violated {
                 changed |= self.take_in(member)?;
             } else {
-                if on_face && self.is_damped() {
+                let advance = on_face && self.is_damped();
+                if advance {
                     changed |= self.descend()?;
-                    copy(self.centre, self.x);
                 }
                 if !core::mem::take(&mut changed) {
                     self.stall()?;
                 }
-                self.correct();
+                self.correct(if advance { Centre::Follows } else { Centre::Stays });
             }
             exchanges += 1;
             if exchanges > patience || self.memory.wear * T::EPSILON.sqrt() > T::ONE {
@@ -81,7 +82,7 @@ impl<T: Real> Work<'_, T> {
                 } else {
                     self.factor()?;
                 }
-                self.correct();
+                self.correct(Centre::Stays);
             }
         }
     }

@@ -123,7 +123,7 @@ impl<T: Real> Work<'_, T> {
         }
         let scale = (self.memory.most - self.memory.damping) * extent * extent;
         let noise =
-            by_precision::<T>(1e-6, 1e-14) * (terms + by_precision::<T>(1e-3, 1e-7) * scale);
+            by_precision::<T>(1e-6, 1e-14) * (terms + by_precision::<T>(1e-5, 1e-11) * scale);
         (curvature, curvature <= noise && self.pull.weight <= T::ZERO)
     }
 

@@ -3,10 +3,8 @@
 use super::work::{Status, Work, by_precision};
 use crate::Real;
 use crate::solve::SolveError;
-use crate::vector::{add_scaled, dot, dot_with_size, is_finite, row, row_mut, rows, scale};
+use crate::vector::{add_scaled, dot, is_finite, row, row_mut, rows, scale};
 
-/// Passes of equilibration. Units need only be right to a small factor.
-const PASSES: usize = 4;
 /// A first proximal step may be this many times as long as the problem seems wide.
 const OVERSHOOT: f64 = 64.0;
 /// The proximal term is chosen again once the linear term has changed by this factor.
@@ -54,7 +52,7 @@ impl<T: Real> Work<'_, T> {
         if !is_finite(self.program.hessian) || !is_finite(self.program.rows) {
             return Err(SolveError::NonFinite);
         }
-        self.equilibrate();
+        self.choose_units();
         self.measure_slope();
         let curvatures =
             (0..self.x.len()).map(|j| self.diagonal(j) * self.units[j] * self.units[j]);
@@ -89,35 +87,6 @@ impl<T: Real> Work<'_, T> {
     fn measure_slope(&mut self) {
         let slopes = (0..self.x.len()).map(|j| self.linear(j).abs() * self.units[j]);
         self.slope = slopes.fold(T::ZERO, T::max);
-    }
-
-    /// Sinkhorn's balancing of |A|, with c and the root of H's diagonal as two more rows.
-    fn equilibrate(&mut self) {
-        let n = self.x.len();
-        for j in 0..n {
-            self.direction[j] = self.linear(j);
-            self.coordinates[j] = self.diagonal(j).abs().sqrt();
-        }
-        self.units.fill(T::ONE);
-        for _ in 0..PASSES {
-            self.sizes.fill(T::ZERO);
-            for a in rows(self.program.rows, n).chain([&*self.direction, &*self.coordinates]) {
-                let share = T::ONE / dot_with_size(a, self.units).1;
-                // A row with one entry is a bound, and says nothing about units.
-                if share.is_finite() && a.iter().filter(|&&a| a != T::ZERO).nth(1).is_some() {
-                    self.sizes.iter_mut().zip(a).for_each(|(sum, a)| *sum += share * a.abs());
-                }
-            }
-            for (unit, &sum) in self.units.iter_mut().zip(&*self.sizes) {
-                if sum > T::ZERO {
-                    *unit = (T::ONE / sum).clip(by_precision(1e-6, 1e-30), by_precision(1e6, 1e30));
-                }
-            }
-        }
-        self.row_norms.fill(T::ZERO);
-        for (norm, a) in self.row_norms.iter_mut().zip(rows(self.program.rows, n)) {
-            *norm = dot_with_size(a, self.units).1;
-        }
     }
 
     /// A guess at the size of the answer, in `units`. The harmonic mean of the limits ignores the

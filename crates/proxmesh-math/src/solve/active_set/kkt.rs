@@ -3,19 +3,53 @@
 use super::work::{Member, Side, Status, Work};
 use crate::Real;
 use crate::solve::program::Normal;
-use crate::vector::{add_scaled, dot, dot_with_size, largest, row};
+use crate::vector::{add_scaled, copy, dot, dot_with_size, largest, row};
+
+/// What a correction does with the proximal term's centre.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Centre {
+    Stays,
+    /// It moves to x, which starts the next proximal step.
+    Follows,
+}
 
 impl<T: Real> Work<'_, T> {
     /// Moves x and the multipliers to the damped problem's minimum on the active face.
     ///
     /// It works from residuals, so doing it again refines the answer.
-    pub fn correct(&mut self) {
-        let (k, n, before) = (self.memory.active, self.x.len(), largest(self.x));
+    pub fn correct(&mut self, centre: Centre) {
+        self.newton_step(centre);
+        // What is left after near-total cancellation is rounding. Refining it would approach an
+        // answer of zero for ever, so start again from zero itself.
+        let (extent, force) = (largest(self.x), self.largest_multiplier());
+        let cancelled = |now: T, before: T| now > T::ZERO && now < T::EPSILON.sqrt() * before;
+        if cancelled(extent, self.last_extent) || cancelled(force, self.last_force) {
+            if cancelled(extent, self.last_extent) {
+                self.x.fill(T::ZERO);
+            }
+            self.members.iter_mut().for_each(|member| member.multiplier = T::ZERO);
+            self.newton_step(centre);
+        }
+        (self.last_extent, self.last_force) = (largest(self.x), self.largest_multiplier());
+        self.forget_implied();
+    }
+
+    fn largest_multiplier(&self) -> T {
+        self.active().iter().fold(T::ZERO, |most, member| most.max(member.multiplier.abs()))
+    }
+
+    fn newton_step(&mut self, centre: Centre) {
+        let (k, n) = (self.memory.active, self.x.len());
+        self.last_extent = self.last_extent.max(largest(self.x));
+        self.last_force = self.last_force.max(self.largest_multiplier());
         for slot in 0..k {
             let member = self.members[slot];
             self.coordinates[slot] = self.limit(&member) - self.normal(member.index).dot(self.x);
         }
         self.basis.combine(0, T::ONE, &self.coordinates[..k], self.x);
+        if centre == Centre::Follows {
+            copy(self.centre, self.x);
+        }
         for j in 0..n {
             let curved =
                 dot(row(self.program.hessian, n, j), self.x) + self.pull.weight * self.x[j];
@@ -27,23 +61,12 @@ impl<T: Real> Work<'_, T> {
         }
         self.basis.project(0, self.residual, self.coordinates);
         self.basis.combine(k, -T::ONE, self.coordinates, self.x);
-
-        // What is left after near-total cancellation is rounding. Refining it would approach an
-        // answer of zero for ever, so the next correction starts from zero itself.
-        let cancelled = T::EPSILON.sqrt();
-        if largest(self.x) < cancelled * before {
-            self.x.fill(T::ZERO);
-        }
         for slot in 0..k {
-            let member = self.members[slot];
-            let next = member.multiplier - self.coordinates[slot];
-            let kept = next.abs() >= T::of(4.0) * T::EPSILON * member.multiplier.abs();
-            self.members[slot].multiplier = if kept { next } else { T::ZERO };
-            if let Normal::Unknown(j) = self.normal(member.index) {
-                self.x[j] = self.limit(&member);
+            self.members[slot].multiplier -= self.coordinates[slot];
+            if let Normal::Unknown(j) = self.normal(self.members[slot].index) {
+                self.x[j] = self.limit(&self.members[slot]);
             }
         }
-        self.forget_implied();
     }
 
     /// The slot of the member that pulls hardest the wrong way. Mere rounding is set to zero.

@@ -11,6 +11,7 @@ mod dual;
 mod face;
 mod factor;
 mod kkt;
+mod units;
 mod work;
 
 use self::basis::Basis;
@@ -144,6 +145,8 @@ impl<T: Real, S: Storage> ActiveSet<T, S> {
             memory: &mut self.memory,
             tolerance: Tolerance::after(0),
             slope: T::ZERO,
+            last_extent: T::ZERO,
+            last_force: T::ZERO,
             iterations_left: budget.iterations,
         };
         work.solve(&mut self.row_multipliers)

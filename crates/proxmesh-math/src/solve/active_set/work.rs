@@ -124,6 +124,9 @@ pub(super) struct Work<'a, T> {
     pub tolerance: Tolerance<T>,
     /// The largest entry of c, in `units`.
     pub slope: T,
+    /// The largest unknown and multiplier since the last correction.
+    pub last_extent: T,
+    pub last_force: T,
     pub iterations_left: u32,
 }
 
