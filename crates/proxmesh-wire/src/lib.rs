@@ -1,5 +1,60 @@
-//! Part of proxmesh.
+//! The frames that nodes exchange. This crate knows no method; `docs/wire.md` is its specification.
+//!
+//! Bytes are checked once, by [`Body::parse`]. What it returns holds no NaN and no wrong length.
 #![no_std]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+pub mod serial;
+
+mod builder;
+mod format;
+mod header;
+mod section;
+
+pub use builder::{FrameBuilder, Outgoing};
+pub use format::{Format, Values};
+pub use header::Header;
+pub use section::{Body, Fragment, Fragments, Section};
+
+/// A node's name: any number that no other node of its network has.
+pub type NodeId = u32;
+
+/// The version of the frame format, and the first byte of every frame.
+pub const VERSION: u8 = 1;
+
+/// The most bytes in a frame: the payload of IEEE 802.15.4.
+pub const MAX_FRAME: usize = 125;
+
+// The builder counts on any length inside a frame being a one-byte varint.
+const _: () = assert!(MAX_FRAME < 128);
+
+/// One frame's bytes.
+pub type Frame = heapless::Vec<u8, MAX_FRAME>;
+
+/// Why bytes are not a frame, or values cannot go into one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum WireError {
+    /// The frame is of another version of the format.
+    #[error("the frame has version {0}")]
+    Version(u8),
+    /// The bytes end early, are too many, or do not follow the format.
+    #[error("the frame is malformed")]
+    Malformed,
+    /// A value is NaN, or too large for its format.
+    #[error("a value is not finite")]
+    NonFinite,
+    /// The bytes do not match their checksum.
+    #[error("the checksum is wrong")]
+    Checksum,
+}
+
+impl From<postcard::Error> for WireError {
+    fn from(_: postcard::Error) -> Self {
+        Self::Malformed
+    }
+}
 
 /// The time that `frames` frames of `bytes` bytes in all take on an IEEE 802.15.4 radio at 250 kbit/s.
 pub const fn airtime_micros(frames: u64, bytes: u64) -> u64 {
