@@ -1,0 +1,3 @@
+//! Published methods by which all nodes agree on one x.
+
+pub mod dpgm;

@@ -1,0 +1,114 @@
+//! What a node asks of its method.
+
+use proxmesh_math::solve::SolveError;
+use proxmesh_math::{Cost, Real};
+use rand_core::Rng;
+
+use crate::Link;
+
+/// One node's part in a distributed method.
+///
+/// In each round the node calls [`begin`](Self::begin) when its turn to transmit comes, then
+/// [`compose`](Self::compose) for every message, and [`end`](Self::end) when the round closes.
+/// [`hear`](Self::hear) may come at any time, also before `begin`, and any frame may be lost.
+///
+/// A method that needs rounds takes its step in `end`, when all messages of the round are in. With
+/// two exchanges per iteration it takes two rounds for one. A method with no common clock takes its
+/// step in `begin`, and one with a random timer composes nothing in the rounds that it sits out.
+pub trait Method<T: Real> {
+    /// The node is about to transmit. After an error it stays silent for this round.
+    fn begin(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {
+        let _ = context;
+        Ok(())
+    }
+
+    /// Writes this round's message number `index` for `to`, or returns `None` if there are no more.
+    ///
+    /// `values` has room for [`longest_message`](Self::longest_message). A message that takes
+    /// several frames is asked for several times.
+    fn compose(&self, to: Recipient, index: usize, values: &mut [T]) -> Option<Message>;
+
+    /// A stretch of a message has come from the neighbour in `slot`.
+    fn hear(&mut self, slot: usize, part: Part<'_, T>);
+
+    /// The round is over.
+    fn end(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {
+        let _ = context;
+        Ok(())
+    }
+
+    /// The neighbour in `slot` has gone. What comes from that slot next may be from another node.
+    fn forget(&mut self, slot: usize) {
+        let _ = slot;
+    }
+
+    /// The node's current point, in the cost's coordinates.
+    fn estimate(&self) -> &[T];
+
+    /// The most values in one message.
+    fn longest_message(&self) -> usize {
+        self.estimate().len()
+    }
+}
+
+/// What a method may use in a step.
+pub struct Context<'a, T> {
+    /// This node's id.
+    pub node: u32,
+    /// The number of this round, from 0. It wraps.
+    pub round: u32,
+    /// Whether this is the node's first round, or its first since a time step began.
+    pub new_sample: bool,
+    /// The neighbour table.
+    pub links: &'a [Link],
+    /// This node's cost.
+    pub cost: &'a mut dyn Cost<T>,
+    /// The node's seeded generator.
+    pub rng: &'a mut dyn Rng,
+}
+
+/// Who a message is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recipient {
+    /// Every neighbour.
+    All,
+    /// The neighbour in this slot.
+    Link(usize),
+}
+
+/// Describes the values that [`Method::compose`] wrote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Message {
+    /// Tells the receiver what they are. Below 128 it takes one byte.
+    pub tag: u32,
+    /// How many there are.
+    pub len: usize,
+    /// Whether they must arrive unrounded, whatever format the network uses.
+    pub exact: bool,
+}
+
+impl Message {
+    /// Copies `from` to `values`, as the message with this `tag`.
+    pub fn copy<T: Copy>(tag: u32, from: &[T], values: &mut [T]) -> Self {
+        proxmesh_math::vector::copy(values, from);
+        Self { tag, len: from.len(), exact: false }
+    }
+}
+
+/// A stretch of a message: all of it, if it fitted in one frame. Its values are finite.
+#[derive(Clone, Copy, Debug)]
+pub struct Part<'a, T> {
+    /// The sender's [`Message::tag`].
+    pub tag: u32,
+    /// The first value's place in the message.
+    pub offset: usize,
+    /// The values.
+    pub values: &'a [T],
+}
+
+impl<T> Part<'_, T> {
+    /// The entries of `whole` that this part stands for, or `None` if it reaches beyond them.
+    pub fn within<'w>(&self, whole: &'w mut [T]) -> Option<&'w mut [T]> {
+        whole.get_mut(self.offset..)?.get_mut(..self.values.len())
+    }
+}

@@ -1,0 +1,93 @@
+//! What a method needs from the problem and the network.
+
+use crate::Coupling;
+
+/// The assumptions under which a method is known to converge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Profile {
+    /// The problems that it can run on at all.
+    pub couplings: &'static [Coupling],
+    /// The links that it uses.
+    pub links: Links,
+    /// What each node's cost must be.
+    pub convexity: Convexity,
+    /// Whether neighbours must keep their rounds in step.
+    pub needs_rounds: bool,
+    /// Whether it reaches the same answer when frames are lost or nodes restart.
+    pub survives_loss: bool,
+    /// Whether it handles l1 terms and constraints.
+    pub nonsmooth: bool,
+    /// Whether those may differ from node to node.
+    pub own_constraints: bool,
+    /// Whether it is made to follow costs that change.
+    pub online: bool,
+}
+
+impl Profile {
+    /// The usual setting of a paper: one convex problem, two-way links, rounds and no loss.
+    pub const CLASSIC: Self = Self {
+        couplings: &[Coupling::Consensus],
+        links: Links::TwoWay,
+        convexity: Convexity::Convex,
+        needs_rounds: true,
+        survives_loss: false,
+        nonsmooth: true,
+        own_constraints: true,
+        online: false,
+    };
+}
+
+/// Which of the radio's links a method uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Links {
+    /// A few good two-way links per node.
+    Chosen,
+    /// Every link that works both ways.
+    TwoWay,
+    /// Every link, also those that work one way only.
+    OneWay,
+}
+
+/// What a method asks of each node's cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convexity {
+    /// Nothing: on a cost that is not convex it looks for a stationary point.
+    Any,
+    /// Convex.
+    Convex,
+    /// Strongly convex.
+    Strong,
+}
+
+/// A setting that a method cannot use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[error("{key} {cause}")]
+pub struct SettingError {
+    /// The key, within `[method]`.
+    pub key: &'static str,
+    /// What is wrong with it, as the rest of a sentence: "must be positive".
+    pub cause: &'static str,
+}
+
+impl SettingError {
+    /// Refuses `key` unless `holds`.
+    pub fn unless(holds: bool, key: &'static str, cause: &'static str) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self { key, cause }) }
+    }
+
+    /// `value`, if it is finite and above zero.
+    pub fn positive(key: &'static str, value: f64) -> Result<f64, Self> {
+        Self::unless(value > 0.0 && value.is_finite(), key, "must be above 0").map(|()| value)
+    }
+
+    /// `value`, if it is finite and not below zero.
+    pub fn not_negative(key: &'static str, value: f64) -> Result<f64, Self> {
+        Self::unless(value >= 0.0 && value.is_finite(), key, "must be 0 or more").map(|()| value)
+    }
+
+    /// `value`, if it lies strictly between 0 and 1.
+    pub fn fraction(key: &'static str, value: f64) -> Result<f64, Self> {
+        Self::unless(value > 0.0 && value < 1.0, key, "must lie between 0 and 1").map(|()| value)
+    }
+}

@@ -1,0 +1,33 @@
+//! The mixing matrix W.
+
+use proxmesh_math::Real;
+use serde::{Deserialize, Serialize};
+
+use crate::{GraphFacts, Link};
+
+/// A rule for symmetric weights whose rows sum to one. A node's own weight is what the others leave.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Weights {
+    /// w_ij = 1 / (1 + max(d_i, d_j)).
+    #[default]
+    Metropolis,
+    /// (I + W) / 2 for the Metropolis W, which is positive semidefinite.
+    Lazy,
+}
+
+impl Weights {
+    /// w_ij.
+    pub fn of<T: Real>(self, link: &Link) -> T {
+        let whole = if self == Self::Lazy { T::HALF } else { T::ONE };
+        whole / T::of_i32(link.share.max(1).into())
+    }
+
+    /// The least eigenvalue of these weights, λ_min(W).
+    pub fn least_eigenvalue(self, graph: &GraphFacts) -> f64 {
+        match self {
+            Self::Metropolis => graph.least_weight_eigenvalue,
+            Self::Lazy => 0.5 * (1.0 + graph.least_weight_eigenvalue),
+        }
+    }
+}
