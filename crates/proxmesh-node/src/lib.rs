@@ -1,2 +1,21 @@
-//! Part of proxmesh.
+//! The node: neighbours, rounds and configuration. This crate knows no hardware.
+//!
+//! A [`Node`] reads no clock and does no I/O. Firmware and the simulator are two drivers of it.
 #![no_std]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod config;
+mod counters;
+mod neighbours;
+mod node;
+mod outbox;
+mod schedule;
+mod watch;
+
+pub use config::{Boot, CONFIG_VERSION, Config, ConfigError, PlannedLink, Precision, Settings};
+pub use counters::Counters;
+pub use neighbours::Neighbour;
+pub use node::Node;
+
+/// A moment on the node's own clock, in microseconds. It never goes back.
+pub type Micros = u64;

@@ -1,0 +1,163 @@
+//! What a node is told before it starts.
+
+use core::fmt;
+
+use proxmesh_math::{BuildError, CapacityError, Packable, Packed, Real, Recipe};
+use proxmesh_methods::Direction;
+use proxmesh_wire::{Format, NodeId};
+use serde::{Deserialize, Serialize};
+
+use crate::Micros;
+
+/// The version of the configuration format, and the first byte of an encoded [`Config`].
+pub const CONFIG_VERSION: u8 = 1;
+
+/// One node's whole configuration. It is encoded as [`CONFIG_VERSION`] and then itself, by postcard.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Config<'a> {
+    /// Who the node is, and how it uses the radio.
+    pub settings: Settings,
+    /// The arithmetic that the network was planned for.
+    pub precision: Precision,
+    /// Its neighbours.
+    #[serde(borrow)]
+    pub links: Packed<'a, PlannedLink>,
+    /// Its method.
+    pub method: Recipe<'a>,
+    /// Its job.
+    pub job: Recipe<'a>,
+}
+
+impl<'a> Config<'a> {
+    /// Reads an encoded configuration in place.
+    pub fn decode(bytes: &'a [u8]) -> Result<Self, ConfigError> {
+        match bytes {
+            [CONFIG_VERSION, rest @ ..] => match postcard::take_from_bytes(rest) {
+                Ok((config, [])) => Ok(config),
+                _ => Err(ConfigError::Malformed),
+            },
+            [version, ..] => Err(ConfigError::Version(*version)),
+            [] => Err(ConfigError::Malformed),
+        }
+    }
+
+    /// The form to give to postcard, for [`Config::decode`] to read.
+    pub fn versioned(&self) -> impl Serialize + use<'a> {
+        (CONFIG_VERSION, *self)
+    }
+}
+
+/// Who a node is, and how it uses the radio.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    /// The node's id.
+    pub id: NodeId,
+    /// The same for all nodes that work together. Frames with another number are dropped.
+    pub network: u16,
+    /// Seeds the node's random choices, together with its id and [`Boot::entropy`].
+    pub seed: u64,
+    /// The length of a round, in microseconds.
+    pub period: u32,
+    /// How values go on the air.
+    pub format: Format,
+    /// Whether to send one frame per round. The neighbours that do not fit come first in the next.
+    pub one_frame: bool,
+}
+
+impl Settings {
+    /// Rounds of a second, with `f32` values in as many frames as they take.
+    pub const fn new(id: NodeId) -> Self {
+        Self { id, network: 0, seed: 0, period: 1_000_000, format: Format::F32, one_frame: false }
+    }
+}
+
+/// What a driver knows at start-up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Boot {
+    /// The time. The first round starts now.
+    pub now: Micros,
+    /// A number that differs from one start of this node to the next.
+    pub entropy: u64,
+}
+
+/// The type that a node computes in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[serde(rename_all = "lowercase")]
+pub enum Precision {
+    /// `f32`.
+    #[default]
+    F32,
+    /// `f64`.
+    F64,
+}
+
+impl Precision {
+    /// The precision of `T`.
+    pub const fn of<T: Real>() -> Self {
+        if size_of::<T>() == 8 { Self::F64 } else { Self::F32 }
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::F64 { "f64" } else { "f32" })
+    }
+}
+
+/// A neighbour that a node is told about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlannedLink {
+    /// The neighbour's id.
+    pub peer: NodeId,
+    /// Which way values flow.
+    pub direction: Direction,
+    /// The inverse of the mixing weight: see [`Link::share`](proxmesh_methods::Link::share).
+    pub share: u16,
+    /// The expected share of the neighbour's frames that arrive, in 255ths.
+    pub delivery: u8,
+}
+
+impl Packable for PlannedLink {
+    type Bytes = [u8; 8];
+
+    fn pack(&self) -> [u8; 8] {
+        let ([a, b, c, d], [low, high]) = (self.peer.to_le_bytes(), self.share.to_le_bytes());
+        [a, b, c, d, self.direction as u8, low, high, self.delivery]
+    }
+
+    fn unpack([a, b, c, d, direction, low, high, delivery]: [u8; 8]) -> Self {
+        let direction = match direction {
+            1 => Direction::In,
+            2 => Direction::Out,
+            _ => Direction::Both,
+        };
+        let (peer, share) = (u32::from_le_bytes([a, b, c, d]), u16::from_le_bytes([low, high]));
+        Self { peer, direction, share, delivery }
+    }
+}
+
+/// Why a node cannot start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ConfigError {
+    /// The configuration is of a version that this build does not know.
+    #[error("the configuration has version {0}")]
+    Version(u8),
+    /// The bytes are not a configuration, or a setting is out of range.
+    #[error("the configuration is malformed")]
+    Malformed,
+    /// The configuration is for the other precision.
+    #[error("the configuration is for {0}, and this build is not")]
+    Precision(Precision),
+    /// The job cannot be built.
+    #[error("the job cannot start: {0}")]
+    Job(BuildError),
+    /// The method cannot be built.
+    #[error("the method cannot start: {0}")]
+    Method(BuildError),
+    /// There are too many neighbours, or a message is too long.
+    #[error("the node cannot start: {0}")]
+    Capacity(#[from] CapacityError),
+}

@@ -1,0 +1,91 @@
+//! The neighbour table.
+
+use proxmesh_math::{Buffer, CapacityError, Storage};
+use proxmesh_methods::{Link, LinkState};
+use proxmesh_wire::NodeId;
+use serde::{Deserialize, Serialize};
+
+use crate::PlannedLink;
+use crate::watch::{History, Watch};
+
+/// What a node can tell about one neighbour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Neighbour {
+    /// Its id.
+    pub id: NodeId,
+    /// Whether its values are arriving.
+    pub live: bool,
+    /// The share of its latest frames that came, in 255ths.
+    pub delivery: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Record {
+    watch: Watch,
+    history: History,
+}
+
+/// The links that the method sees, and beside each the node's own record of it.
+pub(crate) struct Neighbours<S: Storage> {
+    links: S::List<Link>,
+    records: S::List<Record>,
+}
+
+impl<S: Storage> Neighbours<S> {
+    pub(crate) fn new(
+        planned: impl Iterator<Item = PlannedLink> + Clone,
+    ) -> Result<Self, CapacityError> {
+        let slots = planned.clone().count();
+        let mut table = Self { links: Buffer::zeros(slots)?, records: Buffer::zeros(slots)? };
+        for ((link, record), planned) in
+            table.links.iter_mut().zip(&mut *table.records).zip(planned)
+        {
+            let PlannedLink { peer, direction, share, delivery } = planned;
+            *link = Link { peer, direction, share, state: LinkState::Waiting };
+            record.watch = Watch::new(delivery);
+        }
+        Ok(table)
+    }
+
+    pub(crate) fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// The slot of a neighbour whose values this node takes.
+    pub(crate) fn slot_of(&self, id: NodeId) -> Option<usize> {
+        self.links.iter().position(|link| link.peer == id && link.listens())
+    }
+
+    /// Notes a frame from this slot, and says whether it is new.
+    pub(crate) fn admit(&mut self, slot: usize, sequence: u16) -> bool {
+        self.records.get_mut(slot).is_some_and(|record| record.history.admit(sequence))
+    }
+
+    /// Values for this node have come from this slot.
+    pub(crate) fn heard(&mut self, slot: usize) {
+        if let (Some(link), Some(record)) = (self.links.get_mut(slot), self.records.get_mut(slot)) {
+            link.state = LinkState::Live;
+            record.watch.heard();
+        }
+    }
+
+    /// A round has passed. Calls `gone` with each slot whose neighbour has been silent too long.
+    pub(crate) fn tick(&mut self, mut gone: impl FnMut(usize)) {
+        for (slot, (link, record)) in self.links.iter_mut().zip(&mut *self.records).enumerate() {
+            if record.watch.tick() && link.is_live() {
+                link.state = LinkState::Waiting;
+                gone(slot);
+            }
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Neighbour> + '_ {
+        let slots = self.links.iter().zip(&*self.records);
+        slots.filter(|(link, _)| link.listens()).map(|(link, record)| Neighbour {
+            id: link.peer,
+            live: link.is_live(),
+            delivery: record.history.delivery(),
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! The passive node: its state, its start, and what it is given and asked for.
+
+mod receive;
+mod transmit;
+
+use proxmesh_jobs::{BuildJob, Job, ReadingError};
+use proxmesh_math::solve::SolveError;
+use proxmesh_math::{Buffer, Real, Storage};
+use proxmesh_methods::{BuildMethod, Method};
+use proxmesh_wire::Frame;
+use rand_core::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro128PlusPlus;
+
+use crate::counters::count;
+use crate::neighbours::Neighbours;
+use crate::outbox::Outbox;
+use crate::schedule::Schedule;
+use crate::{Boot, Config, ConfigError, Counters, Neighbour, PlannedLink, Precision, Settings};
+
+/// The shortest round, in microseconds.
+const SHORTEST_PERIOD: u32 = 1_000;
+
+/// One node of a network: method `M` on job `J`, computing in `T`, with its vectors in `S`.
+///
+/// A driver does three things, in any order and for ever:
+///
+/// - It hands each frame from the radio to [`receive`](Self::receive).
+/// - When it has readings, it calls [`begin_sample`](Self::begin_sample) once and then
+///   [`observe`](Self::observe) for each.
+/// - At [`deadline`](Self::deadline) it calls [`poll`](Self::poll) and transmits the frame, until
+///   there is none. Until then it may sleep.
+///
+/// [`estimate`](Self::estimate) can be read at any time, and reading it changes nothing.
+pub struct Node<T: Real, S: Storage, M, J> {
+    settings: Settings,
+    method: M,
+    job: J,
+    neighbours: Neighbours<S>,
+    schedule: Schedule,
+    outbox: Outbox,
+    rng: Xoshiro128PlusPlus,
+    sequence: u16,
+    /// Whether a time step has begun since the node's last turn.
+    sample_is_pending: bool,
+    /// Whether this round's turn was the first of its time step.
+    round_has_new_sample: bool,
+    failure: Option<SolveError>,
+    counters: Counters,
+    frame: Frame,
+    /// One message, on its way in or out.
+    scratch: S::Vector<T>,
+}
+
+impl<T: Real, S: Storage, M: BuildMethod<T>, J: BuildJob<T>> Node<T, S, M, J> {
+    /// The node that a stored configuration describes.
+    pub fn from_config(config: &Config<'_>, boot: Boot) -> Result<Self, ConfigError> {
+        if config.precision != Precision::of::<T>() {
+            return Err(ConfigError::Precision(config.precision));
+        }
+        let mut job = J::build(config.job).map_err(ConfigError::Job)?;
+        let method =
+            M::build(config.method, job.cost(), config.links.len()).map_err(ConfigError::Method)?;
+        Self::new(config.settings, config.links.iter(), method, job, boot)
+    }
+}
+
+impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
+    /// A node with these neighbours. The method was made for the job's cost, with a slot per link.
+    pub fn new(
+        settings: Settings,
+        links: impl IntoIterator<Item = PlannedLink, IntoIter: Clone>,
+        method: M,
+        job: J,
+        boot: Boot,
+    ) -> Result<Self, ConfigError> {
+        if settings.period < SHORTEST_PERIOD {
+            return Err(ConfigError::Malformed);
+        }
+        let mut rng = Xoshiro128PlusPlus::seed_from_u64(settings.seed);
+        for ingredient in [settings.id.into(), boot.entropy] {
+            rng = Xoshiro128PlusPlus::seed_from_u64(rng.next_u64() ^ ingredient);
+        }
+        Ok(Self {
+            settings,
+            neighbours: Neighbours::new(links.into_iter())?,
+            schedule: Schedule::new(settings.period, boot.now, &mut rng),
+            outbox: Outbox::default(),
+            // At random, so that neighbours do not take the frames after a restart for repeats.
+            sequence: rng.next_u32() as u16,
+            rng,
+            sample_is_pending: true,
+            round_has_new_sample: false,
+            failure: None,
+            counters: Counters::default(),
+            frame: Frame::new(),
+            scratch: Buffer::zeros(method.longest_message())?,
+            method,
+            job,
+        })
+    }
+
+    /// A time step starts, at `time` seconds on the readings' clock. Call it also when the sensor
+    /// has failed: once its last reading is too old, the node becomes a relay.
+    pub fn begin_sample(&mut self, time: f64) {
+        self.job.begin_sample(time);
+        self.sample_is_pending = true;
+    }
+
+    /// Takes in one reading of the current time step, in the form that the job documents.
+    pub fn observe(&mut self, reading: &[f64]) -> Result<(), ReadingError> {
+        self.job.observe(reading).inspect_err(|_| count(&mut self.counters.bad_readings))
+    }
+
+    /// The number of values in an estimate.
+    pub fn outputs(&self) -> usize {
+        self.job.outputs()
+    }
+
+    /// Writes the node's estimate, in the user's units, to [`outputs`](Self::outputs) values.
+    pub fn estimate(&self, estimate: &mut [f64]) {
+        self.job.express(self.method.estimate(), estimate);
+    }
+
+    /// Why the method's latest step failed, if it did.
+    ///
+    /// The node tries again in every round. After [`SolveError::NonFinite`] only a new node recovers.
+    pub fn failure(&self) -> Option<SolveError> {
+        self.failure
+    }
+
+    /// The neighbours whose values this node takes.
+    pub fn neighbours(&self) -> impl Iterator<Item = Neighbour> + '_ {
+        self.neighbours.iter()
+    }
+
+    /// What it has sent, heard and refused.
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// Who it is, and how it uses the radio.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The number of the current round. It wraps.
+    pub fn round(&self) -> u32 {
+        self.schedule.round()
+    }
+
+    /// Its method, for figures that only that method has.
+    pub fn method(&self) -> &M {
+        &self.method
+    }
+
+    /// Its job.
+    pub fn job(&self) -> &J {
+        &self.job
+    }
+}

@@ -1,0 +1,78 @@
+//! From a frame to the method.
+
+use proxmesh_jobs::Job;
+use proxmesh_math::{Real, Storage, vector};
+use proxmesh_methods::{Method, Part};
+use proxmesh_wire::{Body, Fragments, Header, Section, WireError};
+
+use super::Node;
+use crate::Micros;
+use crate::counters::count;
+
+/// Why a frame is dropped.
+enum Refusal {
+    Corrupt,
+    Foreign,
+    Repeated,
+}
+
+impl From<WireError> for Refusal {
+    fn from(error: WireError) -> Self {
+        if matches!(error, WireError::Version(_)) { Self::Foreign } else { Self::Corrupt }
+    }
+}
+
+impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
+    /// Takes in a frame that came at `now`. A bad one is dropped whole, and counted.
+    ///
+    /// This never makes the [`deadline`](Self::deadline) earlier.
+    pub fn receive(&mut self, now: Micros, frame: &[u8]) {
+        count(&mut self.counters.received);
+        match self.take_frame(now, frame) {
+            Ok(()) => {}
+            Err(Refusal::Corrupt) => count(&mut self.counters.corrupt),
+            Err(Refusal::Foreign) => count(&mut self.counters.foreign),
+            Err(Refusal::Repeated) => count(&mut self.counters.repeated),
+        }
+    }
+
+    /// Counts a frame that failed the radio's or the serial line's checksum.
+    pub fn receive_damaged(&mut self) {
+        count(&mut self.counters.received);
+        count(&mut self.counters.corrupt);
+    }
+
+    fn take_frame(&mut self, _now: Micros, frame: &[u8]) -> Result<(), Refusal> {
+        let (header, rest) = Header::parse(frame)?;
+        if header.network != self.settings.network {
+            return Err(Refusal::Foreign);
+        }
+        let Some(slot) = self.neighbours.slot_of(header.sender) else { return Ok(()) };
+        let body = Body::parse(rest)?;
+        if !self.neighbours.admit(slot, header.sequence) {
+            return Err(Refusal::Repeated);
+        }
+        for section in body {
+            match section {
+                Section::Values(fragments) => self.take_values(slot, fragments)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn take_values(&mut self, slot: usize, fragments: Fragments<'_>) -> Result<(), Refusal> {
+        let id = self.settings.id;
+        for fragment in fragments.filter(|fragment| fragment.to.is_none_or(|to| to == id)) {
+            // Values that are too many or too large for this node belong to some other problem.
+            let values = self.scratch.get_mut(..fragment.values.count()).ok_or(Refusal::Foreign)?;
+            fragment.values.decode(values);
+            if !vector::is_finite(values) {
+                return Err(Refusal::Foreign);
+            }
+            self.neighbours.heard(slot);
+            self.method
+                .hear(slot, Part { tag: fragment.tag, offset: fragment.offset as usize, values });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! From the clock to the method's steps, and on to frames.
+
+use proxmesh_jobs::Job;
+use proxmesh_math::solve::SolveError;
+use proxmesh_math::{Real, Storage};
+use proxmesh_methods::{Context, Method};
+use proxmesh_wire::{FrameBuilder, Header};
+
+use super::Node;
+use crate::Micros;
+use crate::counters::count;
+use crate::schedule::Event;
+
+impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
+    /// When [`poll`](Self::poll) is next needed, once it has returned `None`.
+    pub fn deadline(&self) -> Micros {
+        self.schedule.deadline()
+    }
+
+    /// Does what is due at `now`, and returns the next frame to transmit, if any.
+    pub fn poll(&mut self, now: Micros) -> Option<&[u8]> {
+        // A round that closes now is followed by at most one turn, so this many events can be due.
+        for _ in 0..4 {
+            if self.outbox.is_open() && self.build_frame() {
+                return Some(&self.frame);
+            }
+            match self.schedule.take_due(now)? {
+                Event::Turn => self.take_turn(),
+                Event::Close => self.close_round(now),
+            }
+        }
+        None
+    }
+
+    fn take_turn(&mut self) {
+        self.round_has_new_sample = core::mem::take(&mut self.sample_is_pending);
+        let outcome = self.step(M::begin);
+        if outcome.is_ok() {
+            self.outbox.open(self.neighbours.links().len());
+        }
+        self.failure = outcome.err();
+    }
+
+    fn close_round(&mut self, now: Micros) {
+        if self.failure.is_none() {
+            self.failure = self.step(M::end).err();
+        }
+        self.neighbours.tick(|slot| self.method.forget(slot));
+        self.schedule.advance(now, &mut self.rng);
+    }
+
+    fn step(
+        &mut self,
+        step: impl FnOnce(&mut M, &mut Context<'_, T>) -> Result<(), SolveError>,
+    ) -> Result<(), SolveError> {
+        let mut context = Context {
+            node: self.settings.id,
+            round: self.schedule.round(),
+            new_sample: self.round_has_new_sample,
+            links: self.neighbours.links(),
+            cost: self.job.cost(),
+            rng: &mut self.rng,
+        };
+        step(&mut self.method, &mut context)
+    }
+
+    /// Writes the next frame of this turn, and says whether there is one.
+    fn build_frame(&mut self) -> bool {
+        let settings = &self.settings;
+        let header =
+            Header { network: settings.network, sender: settings.id, sequence: self.sequence };
+        let mut frame = FrameBuilder::new(&mut self.frame, header, 0);
+        let links = self.neighbours.links();
+        if self
+            .outbox
+            .fill(&mut frame, &self.method, links, settings.format, &mut self.scratch)
+            .is_err()
+        {
+            self.failure = Some(SolveError::NonFinite);
+        }
+        let worth_sending = frame.has_values() && self.failure.is_none();
+        if !worth_sending || (settings.one_frame && !self.outbox.is_midway()) {
+            self.outbox.close();
+        }
+        if worth_sending {
+            self.sequence = self.sequence.wrapping_add(1);
+            count(&mut self.counters.sent);
+        }
+        worth_sending
+    }
+}

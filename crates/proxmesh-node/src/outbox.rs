@@ -1,0 +1,75 @@
+//! Packs a round's messages into frames.
+
+use proxmesh_math::Real;
+use proxmesh_methods::{Link, Method, Recipient};
+use proxmesh_wire::{Format, FrameBuilder, Outgoing, WireError};
+
+/// How far through its messages the node is. They are composed as they go out, so none is stored.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Outbox {
+    /// The recipients still to be served this round.
+    left: usize,
+    /// Who is being served: 0 for everyone, else a slot plus 1. It goes round, and carries over
+    /// from one round to the next, so that neighbours that did not fit come first.
+    recipient: usize,
+    index: usize,
+    offset: usize,
+}
+
+impl Outbox {
+    /// Starts a round's messages, for a table of `slots` slots.
+    pub(crate) fn open(&mut self, slots: usize) {
+        *self = Self { left: slots + 1, recipient: self.recipient, index: 0, offset: 0 };
+    }
+
+    /// Gives up what is left of this round's messages.
+    pub(crate) fn close(&mut self) {
+        self.left = 0;
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.left > 0
+    }
+
+    /// Whether the last frame ended in the middle of one recipient's messages.
+    pub(crate) fn is_midway(&self) -> bool {
+        self.index > 0 || self.offset > 0
+    }
+
+    /// Adds messages to `frame` until it is full or none is left.
+    pub(crate) fn fill<T: Real>(
+        &mut self,
+        frame: &mut FrameBuilder<'_>,
+        method: &impl Method<T>,
+        links: &[Link],
+        format: Format,
+        scratch: &mut [T],
+    ) -> Result<(), WireError> {
+        while self.left > 0 {
+            let slot = self.recipient.checked_sub(1);
+            let link = slot.and_then(|slot| links.get(slot));
+            let to = slot.map_or(Recipient::All, Recipient::Link);
+            let wanted = link.is_none_or(Link::sends);
+            let Some(message) = wanted.then(|| method.compose(to, self.index, scratch)).flatten()
+            else {
+                let recipient = if self.recipient < links.len() { self.recipient + 1 } else { 0 };
+                *self = Self { left: self.left - 1, recipient, index: 0, offset: 0 };
+                continue;
+            };
+            let values = scratch.get(self.offset..message.len).unwrap_or_default();
+            let written = frame.values(Outgoing {
+                to: link.map(|link| link.peer),
+                tag: message.tag,
+                offset: self.offset as u32,
+                format: if message.exact { Format::exact::<T>() } else { format },
+                values,
+            })?;
+            if written < values.len() {
+                self.offset += written;
+                break;
+            }
+            (self.index, self.offset) = (self.index + 1, 0);
+        }
+        Ok(())
+    }
+}
