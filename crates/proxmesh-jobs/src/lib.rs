@@ -5,6 +5,18 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod age;
+mod any;
+mod field;
 mod job;
+mod locate;
+mod loss;
+mod parameters;
+mod regression;
 
+pub use any::AnyJob;
+pub use field::{Field, FieldParameters};
 pub use job::{BuildJob, Job, ReadingError};
+pub use locate::{Locate, LocateParameters};
+pub use loss::Fit;
+pub use regression::{Regression, RegressionParameters};

@@ -191,7 +191,21 @@ impl<T> Timeline<T> {
         (0..self.len()).map(|index| self.step(index))
     }
 
-    /// Every reading, in order of time, node and line.
+    /// Reorders each step by node, so that a search finds a node's readings. Its latest stays last.
+    pub fn group_by_node(&mut self) {
+        let mut start = 0;
+        for &(_, end) in &self.steps {
+            self.entries[start..end].sort_by_key(|entry| entry.node);
+            start = end;
+        }
+    }
+
+    /// Every reading's own data, to change in place.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.entries.iter_mut().map(|entry| &mut entry.value)
+    }
+
+    /// Every reading, step by step.
     pub fn entries(&self) -> &[Entry<T>] {
         &self.entries
     }

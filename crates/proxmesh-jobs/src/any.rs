@@ -1,0 +1,69 @@
+//! One type for every job, for a node that learns its job from its configuration.
+
+use proxmesh_math::{BuildError, Cost, Real, Recipe, Storage};
+
+use crate::{BuildJob, Job, ReadingError};
+
+macro_rules! any_job {
+    ($($job:ident: $parameters:ident,)+) => {
+        /// Whichever job a recipe names. An image that needs only one job is smaller without it.
+        #[non_exhaustive]
+        pub enum AnyJob<T: Real, S: Storage> {
+            $(
+                #[doc = concat!("See [`", stringify!($job), "`](crate::", stringify!($job), ").")]
+                $job(crate::$job<T, S>),
+            )+
+        }
+
+        impl<T: Real, S: Storage> AnyJob<T, S> {
+            fn job(&self) -> &dyn Job<T> {
+                match self {
+                    $(Self::$job(job) => job,)+
+                }
+            }
+
+            fn job_mut(&mut self) -> &mut dyn Job<T> {
+                match self {
+                    $(Self::$job(job) => job,)+
+                }
+            }
+        }
+
+        impl<T: Real, S: Storage> BuildJob<T> for AnyJob<T, S> {
+            fn build(recipe: Recipe<'_>) -> Result<Self, BuildError> {
+                match recipe.code {
+                    $(crate::$parameters::CODE => BuildJob::build(recipe).map(Self::$job),)+
+                    code => Err(BuildError::Absent { code }),
+                }
+            }
+        }
+    };
+}
+
+any_job! {
+    Field: FieldParameters,
+    Regression: RegressionParameters,
+    Locate: LocateParameters,
+}
+
+impl<T: Real, S: Storage> Job<T> for AnyJob<T, S> {
+    fn cost(&mut self) -> &mut dyn Cost<T> {
+        self.job_mut().cost()
+    }
+
+    fn begin_sample(&mut self, time: f64) {
+        self.job_mut().begin_sample(time);
+    }
+
+    fn observe(&mut self, reading: &[f64]) -> Result<(), ReadingError> {
+        self.job_mut().observe(reading)
+    }
+
+    fn outputs(&self) -> usize {
+        self.job().outputs()
+    }
+
+    fn express(&self, x: &[T], estimate: &mut [f64]) {
+        self.job().express(x, estimate);
+    }
+}

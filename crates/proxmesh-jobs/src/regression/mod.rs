@@ -1,0 +1,165 @@
+//! Fitting one linear model to the rows that all the nodes hold.
+
+mod coordinates;
+mod samples;
+mod spectrum;
+
+use proxmesh_math::operator::{Penalty, Separable};
+use proxmesh_math::solve::{Budget, ProximalGradient, Solution, coordinate_descent, exact};
+use proxmesh_math::{Buffer, BuildError, Cost, Packed, Prox, Pull, Real, Recipe, Smooth, Storage};
+use serde::{Deserialize, Serialize};
+
+use crate::age::Clock;
+use crate::parameters::require;
+use crate::{BuildJob, Fit, Job, ReadingError};
+use coordinates::Coordinates;
+use samples::Samples;
+
+/// One node's part in a regression. Weights and bounds are in the user's units.
+///
+/// The user's unknowns are x = `centre` + M w, where w is what the methods work on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RegressionParameters<'a> {
+    /// One entry per unknown.
+    #[serde(borrow)]
+    pub centre: Packed<'a, f64>,
+    /// M: its positive diagonal, or else the whole matrix, row by row.
+    #[serde(borrow)]
+    pub stretch: Packed<'a, f64>,
+    /// The working cost is the user's over the square of this.
+    pub scale: f64,
+    /// How a row's fit is measured.
+    pub fit: Fit,
+    /// The weight of ‖x‖₁.
+    pub l1: f64,
+    /// The weight of ½‖x‖².
+    pub l2: f64,
+    /// A bound per unknown, which may be −∞, or an empty list.
+    #[serde(borrow)]
+    pub lower: Packed<'a, f64>,
+    /// A bound per unknown, which may be +∞, or an empty list.
+    #[serde(borrow)]
+    pub upper: Packed<'a, f64>,
+    /// The most rows in one time step. Least squares keeps only sums, and has no such limit.
+    pub rows: u32,
+    /// The seconds for which rows count, or none for no limit.
+    pub max_age: Option<f64>,
+}
+
+impl RegressionParameters<'_> {
+    /// The code of this job's recipe.
+    pub const CODE: u8 = 2;
+}
+
+/// The cost of the rows' fit + l1‖x‖₁ + ½ l2‖x‖², within bounds. With no rows only the bounds remain.
+///
+/// A reading is a row: its regressors, then y. A time step's first row replaces all earlier ones.
+pub struct Regression<T: Real, S: Storage> {
+    coordinates: Coordinates<S>,
+    samples: Samples<T, S>,
+    penalties: S::Vector<Penalty<T>>,
+    scratch: S::Vector<T>,
+    solver: ProximalGradient<T, S>,
+    clock: Clock,
+    taken: f64,
+    is_new_step: bool,
+}
+
+impl<T: Real, S: Storage> Regression<T, S> {
+    /// The job with no rows yet.
+    pub fn new(parameters: &RegressionParameters<'_>) -> Result<Self, BuildError> {
+        let size = parameters.centre.len();
+        require(size > 0)?;
+        let mut job = Self {
+            coordinates: Coordinates::new(parameters)?,
+            samples: Samples::new(size, parameters)?,
+            penalties: Buffer::zeros(size)?,
+            scratch: Buffer::zeros(size)?,
+            solver: ProximalGradient::new(size)?,
+            clock: Clock::new(parameters.max_age),
+            taken: 0.0,
+            is_new_step: true,
+        };
+        job.become_relay();
+        Ok(job)
+    }
+
+    fn become_relay(&mut self) {
+        self.samples.clear();
+        self.coordinates.penalties(false, &mut self.penalties);
+    }
+}
+
+impl<T: Real, S: Storage> BuildJob<T> for Regression<T, S> {
+    fn build(recipe: Recipe<'_>) -> Result<Self, BuildError> {
+        Self::new(&recipe.decode(RegressionParameters::CODE)?)
+    }
+}
+
+impl<T: Real, S: Storage> Job<T> for Regression<T, S> {
+    fn cost(&mut self) -> &mut dyn Cost<T> {
+        self
+    }
+
+    fn begin_sample(&mut self, time: f64) {
+        self.clock.now = time;
+        self.is_new_step = true;
+        if self.clock.has_expired(self.taken) {
+            self.become_relay();
+        }
+    }
+
+    fn observe(&mut self, reading: &[f64]) -> Result<(), ReadingError> {
+        let (&y, regressors) = reading.split_last().ok_or(ReadingError::Shape)?;
+        let prediction = self.coordinates.row(regressors, &mut self.scratch)?;
+        let target = self.samples.target(prediction, y, self.coordinates.scale())?;
+        if self.is_new_step {
+            self.samples.clear();
+            self.coordinates.ridge(|row, miss| self.samples.add_square(row, miss));
+            self.coordinates.penalties(true, &mut self.penalties);
+            (self.taken, self.is_new_step) = (self.clock.now, false);
+        }
+        self.samples.add(&self.scratch, target)
+    }
+
+    fn outputs(&self) -> usize {
+        self.dimension()
+    }
+
+    fn express(&self, x: &[T], estimate: &mut [f64]) {
+        self.coordinates.express(x, estimate);
+    }
+}
+
+impl<T: Real, S: Storage> Cost<T> for Regression<T, S> {
+    fn dimension(&self) -> usize {
+        self.penalties.len()
+    }
+
+    fn start(&self, x: &mut [T]) {
+        for (x, penalty) in x.iter_mut().zip(&*self.penalties) {
+            *x = T::ZERO.clip(penalty.lower, penalty.upper);
+        }
+    }
+
+    fn smooth(&self) -> &dyn Smooth<T> {
+        &self.samples
+    }
+
+    fn nonsmooth_value(&self, x: &[T]) -> T {
+        Separable(&self.penalties).value(x)
+    }
+
+    fn prox_nonsmooth(&mut self, step: T, x: &mut [T], _: Budget<T>) -> Solution<T> {
+        Separable(&self.penalties).prox(step, x);
+        exact(x)
+    }
+
+    fn prox(&mut self, pull: Pull<'_, T>, x: &mut [T], budget: Budget<T>) -> Solution<T> {
+        let penalty = Separable(&self.penalties);
+        match self.samples.as_quadratic() {
+            Some(cost) => coordinate_descent(cost, penalty, pull, x, &mut self.scratch, budget),
+            None => self.solver.solve(&self.samples, &penalty, pull, x, budget),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The `field` problem: a polynomial surface through one reading per node.
+
+mod basis;
+mod judge;
+mod readings;
+
+use proxmesh::jobs::FieldParameters;
+use proxmesh::math::Packed;
+use proxmesh::math::vector::dot;
+use proxmesh::methods::CostFacts;
+use serde::Deserialize;
+
+use super::log::{Log, answered_by_log};
+use super::magnitude::Magnitude;
+use super::settings::ReadingSettings;
+use super::sites::Sites;
+use super::{EstimateRow, JobPlan, Judge, Problem, Scaling, numbered, pack};
+use crate::heap::OwnedRecipe;
+use crate::input::TableSource;
+use crate::scenario::Section;
+use crate::{Result, Warnings};
+use basis::Basis;
+
+const MOST_DEGREE: u32 = 3;
+
+#[derive(Deserialize)]
+struct Settings {
+    nodes: TableSource,
+    readings: TableSource,
+    degree: u32,
+}
+
+struct Field {
+    log: Log<f64>,
+    positions: Vec<Vec<f64>>,
+    basis: Basis,
+    magnitude: Magnitude,
+    fit: proxmesh::jobs::Fit,
+}
+
+pub(super) fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> {
+    let mut section = section.clone();
+    let common = ReadingSettings::take(&mut section, &["squares", "huber"])?;
+    let settings: Settings = section.parse()?;
+    if settings.degree > MOST_DEGREE {
+        let cause = format!("must be from 0 to {MOST_DEGREE}, not {}", settings.degree);
+        return Err(section.error("degree", cause));
+    }
+    let sites = Sites::read(&section, &settings.nodes, false, warnings)?;
+    let timeline = readings::read(&section, &settings.readings, &sites, common.period, warnings)?;
+    let log = Log::new(sites.ids, timeline, common.max_age);
+    let sensors: Vec<_> = log.sensors().collect();
+    let basis = Basis::new(&sites.positions, &sensors, settings.degree)
+        .map_err(|cause| section.error("degree", cause))?;
+    let magnitude = Magnitude::of(log.values().copied());
+    Ok(Box::new(Field { log, positions: sites.positions, basis, magnitude, fit: common.fit }))
+}
+
+impl Problem for Field {
+    answered_by_log!();
+
+    fn position(&self, node: usize) -> Option<[f64; 2]> {
+        self.positions[node].first_chunk().copied()
+    }
+
+    fn readings(&self, step: usize, node: usize, take: &mut dyn FnMut(&[f64])) {
+        if let Some(latest) = self.log.taken(step, node).last() {
+            take(&[latest.value]);
+        }
+    }
+
+    /// The user chose no unknowns here, so every method gets the orthonormal basis.
+    fn plan(&self, _: Scaling) -> JobPlan {
+        let surfaces = pack(self.basis.surfaces());
+        let recipe = |node| {
+            let basis = pack(self.basis.at(node));
+            let parameters = FieldParameters {
+                basis: Packed::new(&basis),
+                surfaces: Packed::new(&surfaces),
+                offset: self.magnitude.centre,
+                scale: self.magnitude.spread,
+                threshold: self.fit.threshold(),
+                max_age: self.log.max_age,
+            };
+            OwnedRecipe::new(FieldParameters::CODE, &parameters)
+        };
+        let curvatures = self.log.sensors().map(|node| self.basis.at(node)).map(|at| dot(&at, &at));
+        let slope = self.fit.threshold().map_or(1.0, |at| (at / self.magnitude.spread).min(1.0));
+        let facts = CostFacts {
+            dimension: self.basis.size(),
+            most_curvature: curvatures.fold(0.0, f64::max),
+            // Readings beyond Huber's threshold add no curvature.
+            mean_curvature: self.log.sensor_share() * slope.sqrt(),
+            slope,
+            span: 1.0,
+            online: self.steps() > 1,
+            ..CostFacts::default()
+        };
+        JobPlan { recipes: (0..self.nodes().len()).map(recipe).collect(), facts, one_frame: true }
+    }
+
+    fn judge(&self) -> Box<dyn Judge + '_> {
+        Box::new(judge::FieldJudge::new(self))
+    }
+
+    fn error_unit(&self) -> &str {
+        "reading units"
+    }
+
+    fn columns(&self) -> Vec<String> {
+        numbered('c', self.basis.size())
+    }
+
+    fn rows(&self, step: usize, estimate: &[f64], take: &mut dyn FnMut(EstimateRow<'_>)) {
+        self.log.row(step, None, estimate, take);
+    }
+}

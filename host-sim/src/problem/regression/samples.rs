@@ -1,0 +1,66 @@
+//! The `samples` table.
+
+use std::collections::BTreeSet;
+
+use proxmesh::jobs::Fit;
+
+use crate::input::limits::{MAX_DIMENSION, MAX_NODES};
+use crate::input::{Table, TableSource, Time, TimelineBuilder};
+use crate::problem::log::Log;
+use crate::problem::magnitude::measurement;
+use crate::problem::settings::ReadingSettings;
+use crate::problem::sites::too_many_nodes;
+use crate::scenario::Section;
+use crate::{Result, Warnings};
+
+/// The regressors' names, and the rows. A row with a gap is left out.
+pub(super) fn read(
+    section: &Section,
+    source: &TableSource,
+    settings: ReadingSettings,
+    warnings: &mut Warnings,
+) -> Result<(Vec<String>, Log<Box<[f64]>>)> {
+    let mut table = Table::open(section, "samples", source, &["node", "y"])?;
+    let (node, time, y) = (table.required("node")?, table.optional("time")?, table.required("y")?);
+    let mut columns = table.remaining();
+    let names: Vec<_> = columns.iter().map(|&column| table.name(column).to_owned()).collect();
+    if !(1..=MAX_DIMENSION).contains(&names.len()) {
+        return Err(table.header_error(format_args!(
+            "there are {} regressors beside `node`, `time` and `y`; there must be from 1 to the \
+             limit of {MAX_DIMENSION}",
+            names.len()
+        )));
+    }
+    columns.push(y);
+    let mut timeline = TimelineBuilder::new(table.path(), settings.period);
+    let (mut nodes, mut first_gap, mut gaps) = (BTreeSet::new(), None, 0);
+    while let Some(row) = table.next_row()? {
+        let id = row.node(node)?;
+        if nodes.insert(id) && nodes.len() > MAX_NODES {
+            return Err(row.error(too_many_nodes()));
+        }
+        let time = time.map_or(Ok(Time::ZERO), |time| row.time(time))?;
+        let cells = columns.iter().filter_map(|&column| measurement(&row, column).transpose());
+        let values = cells.collect::<Result<Box<[f64]>>>()?;
+        if values.len() < columns.len() {
+            first_gap.get_or_insert_with(|| row.error("a row with a gap is left out"));
+            gaps += 1;
+            timeline.mark(time);
+            continue;
+        }
+        let label = values[names.len()];
+        if settings.fit == Fit::Logistic && ![-1.0, 0.0, 1.0].contains(&label) {
+            let cause = format!("y is {label}, but a logistic fit takes the labels 0 and 1, or ±1");
+            return Err(row.error(cause));
+        }
+        timeline.push(&row, time, id, values)?;
+    }
+    if let Some(first) = first_gap {
+        warnings.warn(format_args!("{first} ({gaps} in all)"));
+    }
+    let timeline = timeline.finish();
+    if timeline.entries().is_empty() {
+        return Err(table.error("the table holds no complete row"));
+    }
+    Ok((names, Log::new(nodes.into_iter().collect(), timeline, settings.max_age)))
+}
