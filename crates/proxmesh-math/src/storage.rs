@@ -4,9 +4,10 @@ use core::fmt::Debug;
 use core::ops::{Deref, DerefMut};
 
 use nalgebra::SMatrix;
+use serde::{Deserialize, Serialize};
 
 /// A size that the storage has no room for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[error("{needed} entries are needed, and this build has room for {capacity}")]
 pub struct CapacityError {

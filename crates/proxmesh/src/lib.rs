@@ -3,6 +3,7 @@
 //! This is the one crate that firmware depends on. It needs neither `std` nor an allocator.
 #![no_std]
 
+pub use proxmesh_board as board;
 pub use proxmesh_jobs as jobs;
 pub use proxmesh_math as math;
 pub use proxmesh_methods as methods;

@@ -36,9 +36,10 @@ macro_rules! suites {
     };
 }
 
+mod board;
 mod math;
 
 mod support;
 
 /// Every folder's tests. This is what runs on the chips.
-pub const FOLDERS: &[Suites] = &[math::SUITES];
+pub const FOLDERS: &[Suites] = &[board::SUITES, math::SUITES];

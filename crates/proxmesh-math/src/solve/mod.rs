@@ -10,6 +10,8 @@ pub use coordinate::coordinate_descent;
 pub use program::Program;
 pub use proximal_gradient::ProximalGradient;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Real, vector};
 
 /// How much work a solver may do, and when it has done enough.
@@ -59,7 +61,7 @@ pub struct Accuracy<T> {
 }
 
 /// Why a solver has no usable point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum SolveError {

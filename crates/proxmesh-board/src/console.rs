@@ -1,0 +1,182 @@
+//! The messages on a board's serial port.
+//!
+//! Each is one packet of [`proxmesh_wire::serial`]: a [`Kind`], then a value in postcard's format.
+//! No request reads the stored configuration back, so the key cannot leave by this port.
+
+use proxmesh_math::Packed;
+use proxmesh_math::solve::SolveError;
+use proxmesh_node::{Boot, ConfigError, Counters, Micros, Neighbour};
+use proxmesh_wire::{NodeId, serial};
+use serde::{Deserialize, Serialize};
+
+use crate::store::StoreError;
+
+/// The version of these messages. [`Request::Identify`] and the start of its reply never change.
+pub const VERSION: u8 = 1;
+/// The line's speed. It has 8 data bits, no parity, one stop bit and no flow control.
+pub const BAUD: u32 = 115_200;
+/// The longest packet that a board sends, and that every image takes: a frame with its time.
+pub const PACKET: usize = 140;
+/// The most bytes of such a packet on the line.
+pub const LINE: usize = serial::encoded_size(PACKET);
+/// The most bytes of a configuration or of an estimate in one packet.
+pub const PIECE: usize = 128;
+
+/// The first byte of a packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Kind {
+    /// A frame of the network, as bytes. It is the same in both directions, so that boards with no
+    /// radio can be wired to each other.
+    Frame,
+    /// A [`Request`].
+    Request,
+    /// A [`Reply`].
+    Reply,
+}
+
+/// From the host. It may hold the network's key, so it has no `Debug`.
+///
+/// A request that is answered gets any number of parts, as named here, and then one last reply,
+/// which may always be [`Reply::Refused`].
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Request<'a> {
+    /// Answered by [`Reply::Identity`].
+    Identify,
+    /// Answered by [`Reply::Status`].
+    Status,
+    /// Answered by [`Reply::Values`] and then [`Reply::Done`].
+    Estimate,
+    /// Answered by [`Reply::Neighbour`] for each, and then [`Reply::Done`].
+    Neighbours,
+    /// A piece of a record, in order from offset 0. Answered by [`Reply::Done`].
+    Upload {
+        /// Bytes before this piece.
+        offset: u32,
+        /// [`PIECE`] bytes, or the rest.
+        bytes: &'a [u8],
+    },
+    /// Stores the upload, a [`Installation`](crate::Installation), if this image can run it, and starts
+    /// it free-running. Answered by [`Reply::Done`].
+    Provision {
+        /// The upload's [`checksum`](crate::store::checksum).
+        checksum: u32,
+    },
+    /// Starts the upload, a bare configuration, in lock-step, and leaves the stored one alone.
+    /// Answered by [`Reply::Waiting`].
+    LockStep {
+        /// The upload's [`checksum`](crate::store::checksum).
+        checksum: u32,
+        /// What the node starts with.
+        boot: Boot,
+    },
+    /// A call on the node in lock-step.
+    Call(#[serde(borrow)] Call<'a>),
+}
+
+/// The simulator's calls on a node. Only a poll is answered, so the host can send many at once.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Call<'a> {
+    /// A frame arrives at this time.
+    Receive(Micros, &'a [u8]),
+    /// A time step starts, at these seconds.
+    BeginSample(f64),
+    /// One reading.
+    Observe(#[serde(borrow)] Packed<'a, f64>),
+    /// Answered by a [`Kind::Frame`] for each frame that is due, and then [`Reply::Waiting`].
+    Poll(Micros),
+}
+
+/// From the board.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Reply<'a> {
+    /// What it is.
+    Identity {
+        /// Its [`VERSION`].
+        version: u8,
+        /// The board's name.
+        board: &'a str,
+        /// How deep its stack has been.
+        stack: Stack,
+    },
+    /// Sent unasked after each reset.
+    Started,
+    /// The request is carried out.
+    Done,
+    /// It is not.
+    Refused(Refusal),
+    /// How the node is doing.
+    Status(Status),
+    /// The next values of the estimate.
+    Values(#[serde(borrow)] Packed<'a, f64>),
+    /// One neighbour.
+    Neighbour(Neighbour),
+    /// The node in lock-step has nothing more to do for now.
+    Waiting {
+        /// When it next needs a poll.
+        deadline: Micros,
+        /// Why its latest step failed, if it did.
+        failure: Option<SolveError>,
+    },
+}
+
+/// A board's use of its stack, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stack {
+    /// The most in use at once since reset.
+    pub peak: u32,
+    /// What the build has counted into the image's RAM budget.
+    pub budget: u32,
+}
+
+/// How a running node is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Status {
+    /// Its id.
+    pub id: NodeId,
+    /// Its current round.
+    pub round: u32,
+    /// The sensor's latest answer in °C, if it gave one.
+    pub reading: Option<f32>,
+    /// Why its latest step failed, if it did.
+    pub failure: Option<SolveError>,
+    /// Packets on the serial line that were damaged.
+    pub line_errors: u32,
+    /// What it has sent, heard and refused.
+    pub counters: Counters,
+}
+
+/// Why a board does not do as it is asked, or has no running node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Refusal {
+    /// Flash has no whole configuration, or does not take the new one.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// The image cannot run the configuration.
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    /// The request is of another version, is too long for this image, or needs lock-step.
+    #[error("the request is unknown to this image, or too long for it")]
+    Request,
+}
+
+/// Writes one packet to `line`. Nothing if it is longer than `packet`, which is scratch space.
+pub fn encode<'a>(
+    kind: Kind,
+    value: &impl Serialize,
+    packet: &mut [u8],
+    line: &'a mut [u8],
+) -> Option<&'a [u8]> {
+    serial::encode(postcard::to_slice(&(kind, value), packet).ok()?, line)
+}
+
+/// A packet's kind, and its value's bytes for [`decode`].
+pub fn split(packet: &[u8]) -> Option<(Kind, &[u8])> {
+    postcard::take_from_bytes(packet).ok()
+}
+
+/// The value in `bytes`, if that is all they hold.
+pub fn decode<'a, V: Deserialize<'a>>(bytes: &'a [u8]) -> Option<V> {
+    let (value, rest) = postcard::take_from_bytes(bytes).ok()?;
+    rest.is_empty().then_some(value)
+}

@@ -1,0 +1,15 @@
+//! What a host and a board say to each other, and what the board keeps in flash.
+//!
+//! `docs/firmware.md` describes both. This crate knows no chip.
+#![no_std]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+pub mod console;
+pub mod store;
+
+mod installation;
+
+pub use installation::{Channel, Installation};
+
+/// The field image's room: the 10 unknowns of a surface of degree 3, and 12 neighbours.
+pub type FieldStorage = proxmesh_math::Fixed<10, 12>;

@@ -1,0 +1,6 @@
+//! Tests of `proxmesh-board`.
+
+mod console;
+mod store;
+
+suites![console, store];
