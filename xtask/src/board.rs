@@ -34,6 +34,15 @@ impl Board {
         }
     }
 
+    /// Its chip's name in probe-rs, if that can flash it.
+    pub fn chip(self) -> Option<&'static str> {
+        match self {
+            Self::Mps2An386 => None,
+            Self::Microbit => Some("nRF51822_xxAA"),
+            Self::Nrf52840 => Some("nRF52840_xxAA"),
+        }
+    }
+
     /// Its Rust target.
     pub fn target(self) -> &'static str {
         match self {

@@ -1,10 +1,11 @@
 //! The firmware images, and how each is built.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result};
+use clap::ValueEnum;
 
 use crate::board::Board;
 use crate::process::{self, Run};
@@ -13,14 +14,36 @@ use crate::tools::Compiler;
 /// One program for one board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Image {
+    /// What is deployed: `auto` on a field.
+    Field(Board),
+    /// Every method and job in `f32`, on mps2-an386.
+    FullF32,
+    /// The same in `f64`.
+    FullF64,
     /// The core's unit tests.
     CoreTests(Board),
 }
 
 impl Image {
+    /// Every image that runs a node.
+    pub fn nodes() -> impl Iterator<Item = Self> {
+        let field = Board::value_variants().iter().copied().map(Self::Field);
+        field.chain([Self::FullF32, Self::FullF64])
+    }
+
     /// Every image there is.
     pub fn all() -> impl Iterator<Item = Self> {
-        Board::EMULATED.map(Self::CoreTests).into_iter()
+        Self::nodes().chain(Board::EMULATED.map(Self::CoreTests))
+    }
+
+    /// The image that runs a node and has this [`name`](Self::name).
+    pub fn named(name: &str) -> Result<Self, String> {
+        Self::nodes().find(|image| image.name() == name).ok_or_else(|| {
+            format!(
+                "the images are {}",
+                Self::nodes().map(Self::name).collect::<Vec<_>>().join(", ")
+            )
+        })
     }
 
     /// Where the built images go.
@@ -28,21 +51,33 @@ impl Image {
         process::target_folder().join("firmware")
     }
 
+    /// Its ELF file, once it is built.
+    pub fn path(self) -> PathBuf {
+        Self::folder().join(format!("{}.elf", self.name()))
+    }
+
     /// Its file name, without `.elf`.
     pub fn name(self) -> String {
         match self {
+            Self::Field(board) => board.to_string(),
+            Self::FullF32 => "mps2-an386-f32".to_owned(),
+            Self::FullF64 => "mps2-an386-f64".to_owned(),
             Self::CoreTests(board) => format!("{board}-tests"),
         }
     }
 
-    fn board(self) -> Board {
+    /// The board that it is for.
+    pub fn board(self) -> Board {
         match self {
-            Self::CoreTests(board) => board,
+            Self::Field(board) | Self::CoreTests(board) => board,
+            Self::FullF32 | Self::FullF64 => Board::Mps2An386,
         }
     }
 
     fn binary(self) -> &'static str {
         match self {
+            Self::Field(_) => "field",
+            Self::FullF32 | Self::FullF64 => "full",
             Self::CoreTests(_) => "core-tests",
         }
     }
@@ -50,19 +85,33 @@ impl Image {
     /// `cargo VERB` for this image.
     pub fn cargo(self, compiler: &Compiler, verb: &str) -> Command {
         let mut command = compiler.cargo();
-        command.args([verb, "--release", "--target", self.board().target()]);
-        command.args(["--package", "core-tests", "--bin", self.binary()]);
+        command.args([
+            verb,
+            "--release",
+            "--target",
+            self.board().target(),
+            "--bin",
+            self.binary(),
+        ]);
+        command.args(match self {
+            Self::CoreTests(_) => ["--package", "core-tests"],
+            Self::FullF64 => ["--features", "mps2-an386,f64"],
+            Self::Field(_) | Self::FullF32 => ["--features", self.board().name()],
+        });
         command
     }
 
     /// Builds it, and returns the ELF file.
     pub fn build(self, compiler: &Compiler) -> Result<PathBuf> {
+        fs::create_dir_all(Self::folder())?;
+        // Cargo gives two boards' images one name, so another build must not come before the copy.
+        let lock = File::create(Self::folder().join(".lock"))?;
+        lock.lock()?;
         self.cargo(compiler, "build").run()?;
         let built = compiler.target_folder().join(self.board().target()).join("release");
-        let elf = Self::folder().join(format!("{}.elf", self.name()));
-        fs::create_dir_all(Self::folder())?;
+        let elf = self.path();
         // Renamed into place, since an emulator may be loading the last build.
-        let fresh = elf.with_extension(std::process::id().to_string());
+        let fresh = elf.with_extension("new");
         fs::copy(built.join(self.binary()), &fresh)
             .and_then(|_| fs::rename(&fresh, &elf))
             .with_context(|| format!("cannot write {}", elf.display()))?;

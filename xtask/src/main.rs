@@ -2,9 +2,13 @@
 
 mod board;
 mod chip_tests;
+mod elf;
+mod firmware;
+mod flash;
 mod image;
 mod lint;
 mod process;
+mod qemu;
 mod test;
 mod tools;
 
@@ -19,6 +23,12 @@ use clap::Parser;
 enum Task {
     /// Get the Cortex-M targets and QEMU if they are missing, then run every test.
     Test(test::Options),
+    /// Build each board's field image as target/firmware/BOARD.elf, and check its budgets.
+    Firmware(firmware::Options),
+    /// Run a scenario as `proxmesh run` does, with some or all nodes as firmware under QEMU.
+    Qemu(qemu::Options),
+    /// Build, provision and flash one node, or leave a .hex file if probe-rs is missing.
+    Flash(flash::Options),
     /// Check formatting, and run clippy on the host code and on every firmware image.
     Lint,
     /// Get the Cortex-M targets and QEMU if they are missing, and print the path of QEMU.
@@ -35,6 +45,9 @@ fn main() -> ExitCode {
 fn run(task: Task) -> Result<ExitCode> {
     match task {
         Task::Test(options) => test::run(&options)?,
+        Task::Firmware(options) => firmware::run(&options)?,
+        Task::Qemu(options) => return qemu::run(&options),
+        Task::Flash(options) => return flash::run(&options),
         Task::Lint => lint::run()?,
         Task::Tools => {
             tools::Compiler::get()?;

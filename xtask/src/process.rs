@@ -2,7 +2,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, ExitCode, ExitStatus, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -21,6 +21,19 @@ pub fn cargo() -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.current_dir(root());
     command
+}
+
+/// The `proxmesh` command, built as needed. It runs in the user's folder, where their paths hold.
+pub fn proxmesh() -> Result<Command> {
+    let mut command = cargo();
+    command.current_dir(env::current_dir()?).args(["run", "--quiet", "--manifest-path"]);
+    command.arg(root().join("host-sim/Cargo.toml")).arg("--");
+    Ok(command)
+}
+
+/// The exit code that passes on a child's status.
+pub fn exit_code(status: ExitStatus) -> ExitCode {
+    status.code().and_then(|code| u8::try_from(code).ok()).map_or(ExitCode::FAILURE, ExitCode::from)
 }
 
 /// Ways to run a command in which every failure names it.

@@ -5,10 +5,10 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use crate::board::Board;
-use crate::chip_tests;
 use crate::image::Image;
 use crate::process::{self, Run};
 use crate::tools::{self, Compiler};
+use crate::{chip_tests, firmware, qemu};
 
 /// Tests that the image holds only to fail, by a panic and by overflowing the stack.
 const CANARIES: [&str; 2] = ["canary::panics", "canary::overflows_the_stack"];
@@ -19,7 +19,7 @@ pub struct Options {
     /// Only tests whose names contain this.
     filter: Option<String>,
     /// Only the core's unit tests on this emulated board.
-    #[arg(long)]
+    #[arg(long, value_parser = qemu::emulated_board())]
     board: Option<Board>,
 }
 
@@ -27,12 +27,11 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let filter = options.filter.as_deref().unwrap_or_default();
     let boards = options.board.map_or(Board::EMULATED.to_vec(), |board| vec![board]);
-    ensure!(boards.iter().all(|board| Board::EMULATED.contains(board)), "QEMU models no nRF52");
     let (compiler, qemu) = (Compiler::get()?, tools::qemu()?);
 
     let mut results = Vec::new();
     if options.board.is_none() {
-        results.push(("host and end-to-end".to_owned(), on_host(&qemu, filter)));
+        results.push(("host and end-to-end".to_owned(), on_host(&compiler, &qemu, filter)));
     }
     for board in boards {
         results.push((format!("core on {board}"), on_chip(&compiler, &qemu, board, filter)));
@@ -49,7 +48,8 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn on_host(qemu: &Path, filter: &str) -> Result<String> {
+fn on_host(compiler: &Compiler, qemu: &Path, filter: &str) -> Result<String> {
+    firmware::build(compiler, Image::nodes())?;
     let mut cargo = process::cargo();
     cargo.args(["test", "--workspace", "--no-fail-fast", "--", filter]);
     cargo.env("PROXMESH_QEMU", qemu).env("PROXMESH_IMAGES", Image::folder()).run()?;

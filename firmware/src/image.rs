@@ -1,0 +1,21 @@
+//! What an image holds.
+
+use proxmesh::jobs::BuildJob;
+use proxmesh::math::{Real, Storage};
+use proxmesh::methods::BuildMethod;
+use proxmesh::node::Node;
+
+/// The choices that are fixed when firmware is built. The configuration makes all others.
+pub trait Image {
+    /// The type that the node computes in.
+    type Real: Real;
+    /// Room for unknowns and neighbours.
+    type Storage: Storage;
+    /// The method, or a choice of methods.
+    type Method: BuildMethod<Self::Real>;
+    /// The job, or a choice of jobs.
+    type Job: BuildJob<Self::Real>;
+}
+
+pub type NodeOf<I> =
+    Node<<I as Image>::Real, <I as Image>::Storage, <I as Image>::Method, <I as Image>::Job>;

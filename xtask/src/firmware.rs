@@ -1,0 +1,91 @@
+//! `cargo xtask firmware`: builds images, and holds them to their budgets.
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+
+use crate::board::Board;
+use crate::elf::Elf;
+use crate::image::Image;
+use crate::tools::Compiler;
+
+const KIB: u32 = 1024;
+
+/// Which images to build.
+#[derive(clap::Args)]
+pub struct Options {
+    /// Boards, or mps2-an386-f32 or mps2-an386-f64 for every method and job [default: every board]
+    #[arg(value_parser = Image::named)]
+    images: Vec<Image>,
+}
+
+/// Bytes of memory.
+#[derive(Clone, Copy)]
+struct Footprint {
+    /// The program, and both slots of the configuration.
+    flash: u32,
+    /// Static variables, and the stack's budget, to which the tests hold its measured peak.
+    ram: u32,
+}
+
+impl Footprint {
+    fn of(elf: &Elf) -> Result<Self> {
+        let program: usize = elf.flash.iter().map(|segment| segment.bytes.len()).sum();
+        let store = elf.symbol("_store_end")? - elf.symbol("_store_start")?;
+        Ok(Self { flash: program as u32 + store, ram: elf.statics + elf.symbol("_stack_budget")? })
+    }
+
+    /// mps2-an386 has none: it is there to hold everything.
+    fn budget(board: Board) -> Option<Self> {
+        match board {
+            Board::Microbit => Some(Self { flash: 64 * KIB, ram: 8 * KIB }),
+            Board::Nrf52840 => Some(Self { flash: 96 * KIB, ram: 24 * KIB }),
+            Board::Mps2An386 => None,
+        }
+    }
+
+    fn check(self, budget: Self) -> Result<String> {
+        let text = format!(
+            "flash {} of {} bytes, RAM {} of {} bytes",
+            self.flash, budget.flash, self.ram, budget.ram
+        );
+        ensure!(self.flash <= budget.flash && self.ram <= budget.ram, "over budget: {text}");
+        Ok(text)
+    }
+}
+
+/// Builds the images that were asked for.
+pub fn run(options: &Options) -> Result<()> {
+    let compiler = Compiler::get()?;
+    if options.images.is_empty() {
+        build(&compiler, Board::value_variants().iter().copied().map(Image::Field))
+    } else {
+        build(&compiler, options.images.iter().copied())
+    }
+}
+
+/// Builds each image, and prints its path and its size.
+pub fn build(compiler: &Compiler, images: impl IntoIterator<Item = Image>) -> Result<()> {
+    for image in images {
+        let path = image.build(compiler)?;
+        let used = Footprint::of(&Elf::read(&path)?)?;
+        match Footprint::budget(image.board()).map(|budget| used.check(budget)) {
+            None => println!("{}", path.display()),
+            Some(Ok(sizes)) => println!("{}: {sizes}", path.display()),
+            Some(Err(error)) => return Err(error.context(image.name())),
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_byte_over_either_budget_fails() {
+        let budget = Footprint::budget(Board::Microbit).unwrap();
+        assert!(Footprint { flash: 65_536, ram: 8192 }.check(budget).is_ok());
+        assert!(Footprint { flash: 65_537, ram: 8192 }.check(budget).is_err());
+        assert!(Footprint { flash: 65_536, ram: 8193 }.check(budget).is_err());
+    }
+}

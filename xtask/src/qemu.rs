@@ -1,0 +1,65 @@
+//! `cargo xtask qemu`: builds the images, and hands the run to `proxmesh qemu`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::board::Board;
+use crate::image::Image;
+use crate::process::{self, Run};
+use crate::tools::{self, Compiler};
+
+/// What to run, and on what.
+#[derive(clap::Args)]
+pub struct Options {
+    /// The scenario file.
+    scenario: PathBuf,
+    /// The board to emulate.
+    #[arg(long, value_parser = emulated_board())]
+    board: Board,
+    /// The nodes that run as firmware, such as 1,2,3 [default: all]
+    #[arg(long, value_name = "IDS")]
+    nodes: Option<OsString>,
+    /// Stop after this many time steps.
+    #[arg(long, value_name = "K")]
+    samples: Option<OsString>,
+    /// The folder for the results.
+    #[arg(long, value_name = "DIR")]
+    out: Option<OsString>,
+    /// Override a key of the scenario.
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<OsString>,
+}
+
+/// Parses the name of a board that QEMU models.
+pub fn emulated_board() -> impl TypedValueParser<Value = Board> {
+    PossibleValuesParser::new(Board::EMULATED.map(Board::name))
+        .try_map(|name| clap::ValueEnum::from_str(&name, false))
+}
+
+/// Exits as the run does.
+pub fn run(options: &Options) -> Result<ExitCode> {
+    let (compiler, qemu) = (Compiler::get()?, tools::qemu()?);
+    let images = match options.board {
+        Board::Mps2An386 => vec![Image::FullF32, Image::FullF64],
+        board => vec![Image::Field(board)],
+    };
+    images.into_iter().try_for_each(|image| image.build(&compiler).map(drop))?;
+
+    let mut command = process::proxmesh()?;
+    command.arg("qemu").arg(&options.scenario).args(["--board", options.board.name()]);
+    command.arg("--qemu").arg(qemu).arg("--images").arg(Image::folder());
+    let flags = [
+        ("--nodes", options.nodes.as_slice()),
+        ("--samples", options.samples.as_slice()),
+        ("--out", options.out.as_slice()),
+        ("--set", &options.set),
+    ];
+    for (flag, values) in flags {
+        command.args(values.iter().flat_map(|value| [flag.as_ref(), value.as_os_str()]));
+    }
+    Ok(process::exit_code(command.finish()?))
+}
