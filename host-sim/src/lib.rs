@@ -1,10 +1,13 @@
 //! The proxmesh simulator: the code that runs on the nodes, on a simulated radio.
 
 pub mod heap;
+pub mod network;
 pub mod outcome;
 pub mod output;
+pub mod plan;
 pub mod problem;
 pub mod report;
+pub mod sim;
 
 pub mod error;
 pub mod examples;

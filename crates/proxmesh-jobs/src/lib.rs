@@ -12,6 +12,7 @@ mod job;
 mod locate;
 mod loss;
 mod parameters;
+mod plain;
 mod regression;
 
 pub use any::AnyJob;
@@ -19,4 +20,5 @@ pub use field::{Field, FieldParameters};
 pub use job::{BuildJob, Job, ReadingError};
 pub use locate::{Locate, LocateParameters};
 pub use loss::Fit;
+pub use plain::Plain;
 pub use regression::{Regression, RegressionParameters};

@@ -1,0 +1,70 @@
+//! The catalogue of methods, by name.
+
+use std::sync::LazyLock;
+
+use proxmesh::methods::{Catalogued, Facts, Profile, Visitor, visit_catalogue};
+
+use crate::error::Result;
+use crate::heap::{Heap, OwnedRecipe};
+use crate::problem::{Problem, Scaling};
+use crate::scenario::{Scenario, Section};
+
+static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    let mut entries = Entries(Vec::new());
+    visit_catalogue::<f64, Heap>(&mut entries);
+    entries.0
+});
+
+/// Every `method.name`.
+pub fn method_names() -> Vec<&'static str> {
+    CATALOGUE.iter().map(|entry| entry.name).collect()
+}
+
+/// Whether the method with this name can run on a problem with this one's coupling.
+pub fn suits(name: &str, problem: &dyn Problem) -> bool {
+    let coupling = problem.plan(Scaling::AsGiven).facts.coupling;
+    CATALOGUE.iter().any(|entry| entry.name == name && entry.profile.couplings.contains(&coupling))
+}
+
+/// One method, with its types erased.
+pub(super) struct Entry {
+    pub(super) name: &'static str,
+    pub(super) profile: Profile,
+    code: u8,
+    planner: fn(u8, &Section, &Facts) -> Result<MethodPlan>,
+}
+
+/// A method's parameters, and what is doubtful about them.
+pub(super) struct MethodPlan {
+    pub(super) recipe: OwnedRecipe,
+    pub(super) caution: Option<&'static str>,
+}
+
+impl Entry {
+    pub(super) fn of(scenario: &Scenario) -> Result<&'static Self> {
+        let name = &scenario.method_name;
+        let found = CATALOGUE.iter().find(|entry| entry.name == name);
+        found.ok_or_else(|| scenario.method.unknown_value("name", name, &method_names()))
+    }
+
+    pub(super) fn plan(&self, section: &Section, facts: &Facts) -> Result<MethodPlan> {
+        (self.planner)(self.code, section, facts)
+    }
+}
+
+struct Entries(Vec<Entry>);
+
+impl Visitor<f64> for Entries {
+    fn visit<M: Catalogued<f64>>(&mut self, name: &'static str, code: u8) {
+        self.0.push(Entry { name, profile: M::PROFILE, code, planner: plan::<M> });
+    }
+}
+
+fn plan<M: Catalogued<f64>>(code: u8, section: &Section, facts: &Facts) -> Result<MethodPlan> {
+    let parameters =
+        M::plan(&section.parse()?, facts).map_err(|error| section.error(error.key, error.cause))?;
+    Ok(MethodPlan {
+        recipe: OwnedRecipe::new(code, &parameters),
+        caution: M::caution(&parameters, facts),
+    })
+}

@@ -1,0 +1,147 @@
+//! From a scenario to each node's configuration.
+//!
+//! Planning uses what a person who deploys the network would know: positions, links, sizes and rough
+//! magnitudes. It never uses the central solution or a trial run.
+
+mod assumptions;
+mod links;
+mod methods;
+mod packing;
+mod settings;
+
+use std::sync::Arc;
+
+pub use methods::{method_names, suits};
+use proxmesh::math::Packed;
+use proxmesh::methods::{Facts, Links};
+use proxmesh::node::{Config, Precision, Settings};
+use proxmesh::wire::Format;
+
+use self::methods::Entry;
+use self::packing::{Load, Packing};
+use self::settings::{NetworkKeys, RunKeys};
+use crate::error::{Result, Warnings};
+use crate::heap::{OwnedRecipe, encode};
+use crate::network::{Graph, Topology};
+use crate::problem::{self, Problem, Scaling};
+use crate::scenario::Scenario;
+
+/// A planned network, ready to be simulated or flashed. A node is an index into the problem's nodes.
+pub struct Deployment {
+    /// What the nodes solve.
+    pub problem: Arc<dyn Problem>,
+    /// The method's name.
+    pub method: &'static str,
+    /// Rounds per time step.
+    pub rounds: u32,
+    /// Fixes every random choice of a run.
+    pub seed: u64,
+    /// The nodes that take part, in rising order.
+    pub members: Vec<usize>,
+    /// How values go on the air.
+    pub values: Format,
+    /// The type that the nodes compute in.
+    pub precision: Precision,
+    /// The members' links, with `loss` counted in.
+    pub(crate) topology: Topology,
+    /// Those that the method uses.
+    pub(crate) graph: Graph,
+    /// Every node's settings, but for its id.
+    pub(crate) settings: Settings,
+    method_recipe: OwnedRecipe,
+    job_recipes: Vec<OwnedRecipe>,
+}
+
+impl Deployment {
+    /// Loads the scenario's tables and plans its network.
+    pub fn plan(scenario: &Scenario, warnings: &mut Warnings) -> Result<Self> {
+        Self::plan_for(problem::load(scenario, warnings)?.into(), scenario, warnings)
+    }
+
+    /// Plans the scenario's network for a problem that is already loaded.
+    pub fn plan_for(
+        problem: Arc<dyn Problem>,
+        scenario: &Scenario,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let (network, run) = (NetworkKeys::read(&scenario.network)?, RunKeys::read(&scenario.run)?);
+        let method = Entry::of(scenario)?;
+        let is_default = method.profile.links == Links::Chosen;
+        let jobs = problem.plan(if is_default { Scaling::Conditioned } else { Scaling::AsGiven });
+        assumptions::check(scenario, method, &jobs.facts)?;
+
+        let listed = links::topology(&scenario.network, &network, problem.nodes(), warnings)?;
+        let members = links::members(&*problem, &listed, warnings);
+        let listed = listed.among(|node| members.binary_search(&node).is_ok());
+        let load = Load {
+            cost: &jobs.facts,
+            one_frame: jobs.one_frame && is_default,
+            exact: if run.precision == Precision::F64 { Format::F64 } else { Format::F32 },
+            given: network.values.format(),
+            largest_id: problem.nodes().last().copied().unwrap_or(0),
+            most_links: members.iter().map(|&node| listed.hops(node).len()).max().unwrap_or(0),
+            reserved: 0,
+        };
+        let Packing { format, one_frame, neighbours } = load.pack();
+        let graph = match method.profile.links {
+            Links::Chosen => Graph::chosen(&listed, network.neighbours.unwrap_or(neighbours)),
+            Links::TwoWay => Graph::two_way(&listed),
+            Links::OneWay => Graph::one_way(&listed),
+        };
+
+        let topology = listed.with_loss(network.loss);
+        let rounds = run.rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
+        let facts = Facts { cost: jobs.facts, graph: graph.facts(&members, &topology), rounds };
+        let planned = method.plan(&scenario.method, &facts)?;
+        let is_disturbed = network.loss > 0.0 || !scenario.faults.is_empty();
+        for assumption in assumptions::broken(&method.profile, &facts, is_disturbed) {
+            warnings.warn(format_args!(
+                "`{}` assumes {assumption}, which does not hold here",
+                method.name
+            ));
+        }
+        planned
+            .caution
+            .iter()
+            .for_each(|caution| warnings.warn(format_args!("`{}`: {caution}", method.name)));
+
+        let seed = run.seed.unwrap_or(1);
+        let period = network.round_ms * 1000;
+        Ok(Self {
+            problem,
+            method: method.name,
+            rounds,
+            seed,
+            members,
+            values: format,
+            precision: run.precision,
+            topology,
+            graph,
+            settings: Settings {
+                network: network.id,
+                seed,
+                period,
+                format,
+                one_frame,
+                ..Settings::new(0)
+            },
+            method_recipe: planned.recipe,
+            job_recipes: jobs.recipes,
+        })
+    }
+
+    /// A node's encoded configuration: all that it is told.
+    pub fn config(&self, node: usize) -> Vec<u8> {
+        let ids = self.problem.nodes();
+        let mut links = Vec::new();
+        Packed::write(self.graph.planned_links(node, ids, &self.topology), &mut links);
+        let config = Config {
+            settings: Settings { id: ids[node], ..self.settings },
+            precision: self.precision,
+            links: Packed::new(&links),
+            method: self.method_recipe.borrow(),
+            job: self.job_recipes[node].borrow(),
+        };
+        encode(&config.versioned())
+    }
+}

@@ -1,0 +1,60 @@
+//! How `auto` spends a frame: on how many neighbours, and in how many bits.
+
+use proxmesh::methods::CostFacts;
+use proxmesh::wire::{Format, Frame, FrameBuilder, Header, NodeId, Outgoing};
+
+/// More neighbours than this cost memory and gain little.
+const MOST_NEIGHBOURS: usize = 8;
+/// With fewer the network mixes poorly, so neighbours take turns instead.
+const FEWEST_NEIGHBOURS: usize = 4;
+
+/// What there is to send, and what the scenario has fixed.
+pub(super) struct Load<'a> {
+    pub(super) cost: &'a CostFacts,
+    /// Whether the job asks for one frame per round.
+    pub(super) one_frame: bool,
+    /// The format that loses nothing.
+    pub(super) exact: Format,
+    pub(super) given: Option<Format>,
+    pub(super) largest_id: NodeId,
+    /// The most links that any node could use.
+    pub(super) most_links: usize,
+    /// The bytes of each frame that values cannot have.
+    pub(super) reserved: usize,
+}
+
+pub(super) struct Packing {
+    pub(super) format: Format,
+    pub(super) one_frame: bool,
+    pub(super) neighbours: usize,
+}
+
+impl Load<'_> {
+    pub(super) fn pack(&self) -> Packing {
+        let formats =
+            self.given.map_or(vec![self.exact, Format::F32, Format::I16], |given| vec![given]);
+        // A moving answer needs every neighbour in every round more than it needs the last digits.
+        let wanted = if self.cost.online { self.most_links.clamp(1, MOST_NEIGHBOURS) } else { 1 };
+        let ample = formats.iter().find(|&&format| self.per_frame(format) >= wanted);
+        let fitting = ample
+            .or(formats.last())
+            .filter(|&&format| self.one_frame && self.per_frame(format) > 0);
+        match fitting {
+            Some(&format) => {
+                let neighbours = self.per_frame(format).clamp(FEWEST_NEIGHBOURS, MOST_NEIGHBOURS);
+                Packing { format, one_frame: true, neighbours }
+            }
+            None => Packing { format: formats[0], one_frame: false, neighbours: MOST_NEIGHBOURS },
+        }
+    }
+
+    /// How many neighbours' messages fit in one frame.
+    fn per_frame(&self, format: Format) -> usize {
+        let (mut frame, values) = (Frame::new(), vec![0.0; self.cost.dimension.max(1)]);
+        let header = Header { network: 0, sender: self.largest_id, sequence: 0 };
+        let mut builder = FrameBuilder::new(&mut frame, header, self.reserved);
+        let message =
+            Outgoing { to: Some(self.largest_id), tag: 0, offset: 0, format, values: &values };
+        (0..).take_while(|_| builder.values(message) == Ok(values.len())).count()
+    }
+}

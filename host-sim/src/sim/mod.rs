@@ -1,0 +1,16 @@
+//! The simulator: devices on a radio, driven by one clock. A node is an index here.
+
+mod device;
+mod mesh;
+mod radio;
+mod run;
+mod simulated;
+mod testbed;
+mod verdict;
+
+pub use device::{Device, Polled, Report};
+pub use mesh::Mesh;
+pub use radio::Radio;
+pub use run::{Progress, RunOptions};
+pub use simulated::Simulated;
+pub use testbed::Testbed;

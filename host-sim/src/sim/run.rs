@@ -1,0 +1,234 @@
+//! Runs a deployment: readings in, estimates and scores out.
+
+use std::ops::ControlFlow;
+
+use proxmesh::node::Precision;
+
+use super::verdict::{self, Growth};
+use super::{Device, Mesh, Radio, Report, Simulated};
+use crate::error::{Error, Result};
+use crate::outcome::{Edge, Outcome, Status, StepRecord, TracePoint};
+use crate::plan::Deployment;
+use crate::problem::{Judge, Unsolvable};
+
+/// A run with more time steps than this is traced within its first step only.
+const STEPS_TRACED_INSIDE: usize = 20;
+
+/// How to run a deployment.
+pub struct RunOptions<'a> {
+    /// Stop after this many time steps.
+    pub samples: Option<usize>,
+    /// Called after each round. A break ends the run, and keeps the steps that are finished.
+    pub progress: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+}
+
+/// How far a run has come, in rounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    /// The rounds that have run.
+    pub done: u64,
+    /// All that will.
+    pub total: u64,
+}
+
+impl Deployment {
+    /// Runs every node in this process.
+    pub fn run(&self, options: RunOptions<'_>) -> Result<Outcome> {
+        self.run_on(
+            (0..self.problem.nodes().len()).map(|node| self.simulated(node)).collect(),
+            options,
+        )
+    }
+
+    /// A device that runs this node in this process.
+    pub fn simulated(&self, node: usize) -> Box<dyn Device> {
+        match self.precision {
+            Precision::F32 => Box::new(Simulated::<f32, _, _>::configured(self.config(node))),
+            Precision::F64 => Box::new(Simulated::<f64, _, _>::configured(self.config(node))),
+        }
+    }
+
+    /// Runs on these devices: one for each of the problem's nodes, holding that node's configuration.
+    pub fn run_on(
+        &self,
+        devices: Vec<Box<dyn Device>>,
+        options: RunOptions<'_>,
+    ) -> Result<Outcome> {
+        let steps = self.problem.steps().min(options.samples.unwrap_or(usize::MAX));
+        let mut run = Run {
+            deployment: self,
+            mesh: Mesh::new(
+                devices,
+                Radio::new(self.topology.clone(), self.seed),
+                self.settings.period,
+            ),
+            judge: self.problem.judge(),
+            awake_since: vec![None; self.problem.nodes().len()],
+            is_solved: None,
+            next_trace: 1,
+            total: steps as u64 * u64::from(self.rounds),
+            growth: Growth::default(),
+            outcome: Outcome::default(),
+        };
+        for &node in &self.members {
+            run.boot(node, 0)?;
+        }
+        for step in 0..steps {
+            if run.step(step, steps, options.progress)?.is_break() {
+                break;
+            }
+        }
+        run.finish()
+    }
+}
+
+struct Run<'a> {
+    deployment: &'a Deployment,
+    mesh: Mesh<dyn Device>,
+    judge: Box<dyn Judge + 'a>,
+    awake_since: Vec<Option<usize>>,
+    /// Whether the judge has a solution for the present readings; `None` until it has tried.
+    is_solved: Option<bool>,
+    next_trace: u64,
+    total: u64,
+    growth: Growth,
+    outcome: Outcome,
+}
+
+impl Run<'_> {
+    fn id(&self, node: usize) -> u32 {
+        self.deployment.problem.nodes()[node]
+    }
+
+    fn boot(&mut self, node: usize, step: usize) -> Result<()> {
+        let id = self.id(node);
+        self.mesh.boot(node).map_err(|error| match error.exit_status() {
+            2 => Error::new(format_args!("node {id}: {error}")),
+            _ => Error::failure(format_args!("node {id}: {error}")),
+        })?;
+        (self.awake_since[node], self.is_solved) = (Some(step), None);
+        Ok(())
+    }
+
+    fn feed(&mut self, node: usize, step: usize) {
+        let (problem, device) = (&self.deployment.problem, self.mesh.device_mut(node));
+        device.begin_sample(problem.seconds(step));
+        problem.readings(step, node, &mut |reading| device.observe(reading));
+        self.is_solved = None;
+    }
+
+    fn live(&self) -> Vec<usize> {
+        self.deployment.members.iter().copied().filter(|&node| self.mesh.is_on(node)).collect()
+    }
+
+    fn step(
+        &mut self,
+        step: usize,
+        steps: usize,
+        progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
+        self.live().into_iter().for_each(|node| self.feed(node, step));
+        for left in (0..self.deployment.rounds).rev() {
+            self.mesh.run_round()?;
+            let round = self.mesh.round();
+            if let Some((node, cause)) = self.mesh.failure() {
+                self.outcome.status = verdict::of_failure(self.id(node), round, cause);
+                return Ok(ControlFlow::Break(()));
+            }
+            if left == 0
+                || (round >= self.next_trace && (step == 0 || steps <= STEPS_TRACED_INSIDE))
+            {
+                let record = self.inspect(step)?;
+                if let Some(status) = self.growth.check(&record, round, round == self.total) {
+                    self.outcome.status = status;
+                    return Ok(ControlFlow::Break(()));
+                }
+                self.outcome.steps.extend((left == 0).then_some(record));
+            }
+            if progress(Progress { done: round, total: self.total }).is_break() {
+                self.outcome.interrupted = round < self.total;
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn reports(&mut self) -> Result<Vec<Option<Report>>> {
+        let nodes = 0..self.awake_since.len();
+        nodes
+            .map(|node| {
+                self.mesh.is_on(node).then(|| self.mesh.device_mut(node).report()).transpose()
+            })
+            .collect()
+    }
+
+    /// Scores the nodes as they are now, and adds that to the trace.
+    fn inspect(&mut self, step: usize) -> Result<StepRecord> {
+        let reports = self.reports()?;
+        let mut traffic = self.mesh.traffic();
+        traffic.frames_dropped = dropped(&reports);
+        let estimates: Vec<_> = reports.into_iter().map(|report| Some(report?.estimate)).collect();
+        let is_solved = self.solve(step);
+        let score = is_solved.then(|| self.judge.score(&estimates));
+        let round = self.mesh.round();
+        self.outcome.trace.push(TracePoint { round, step, score, traffic });
+        // Dense at first, for a logarithmic axis, and then evenly spaced.
+        self.next_trace = round + 1 + (round / 30).min(self.total / 300);
+        Ok(StepRecord {
+            estimates,
+            central: is_solved.then(|| self.judge.solution(0).to_vec()),
+            score,
+        })
+    }
+
+    fn solve(&mut self, step: usize) -> bool {
+        *self.is_solved.get_or_insert_with(|| {
+            let solved = self.judge.solve(step, &self.awake_since);
+            self.outcome.status = match &solved {
+                Ok(()) | Err(Unsolvable::Undetermined) => Status::Ok,
+                Err(Unsolvable::Infeasible(cause)) => Status::Infeasible(cause.clone()),
+                Err(Unsolvable::Unbounded) => {
+                    Status::Diverged("the total cost has no lower bound".into())
+                }
+            };
+            solved.is_ok()
+        })
+    }
+
+    fn finish(mut self) -> Result<Outcome> {
+        let reports = self.reports()?;
+        self.outcome.rounds = self.mesh.round();
+        self.outcome.traffic = self.mesh.traffic();
+        self.outcome.traffic.frames_dropped = dropped(&reports);
+        self.outcome.edges = edges(self.deployment, &reports);
+        let cut_off = self.deployment.graph.cut_off(&self.live());
+        if self.outcome.status == Status::Ok && !cut_off.is_empty() {
+            self.outcome.status = verdict::of_split(cut_off.into_iter().map(|node| self.id(node)));
+        }
+        Ok(self.outcome)
+    }
+}
+
+fn dropped(reports: &[Option<Report>]) -> u64 {
+    reports.iter().flatten().map(|report| u64::from(report.counters.dropped())).sum()
+}
+
+/// The pairs in which at least one node has the other in its table.
+fn edges(deployment: &Deployment, reports: &[Option<Report>]) -> Vec<Edge> {
+    let ids = deployment.problem.nodes();
+    let mut pairs = std::collections::BTreeMap::<[usize; 2], Vec<f64>>::new();
+    for (node, report) in reports.iter().enumerate() {
+        let neighbours = report.iter().flat_map(|report| &report.neighbours);
+        let others = neighbours.filter_map(|neighbour| ids.binary_search(&neighbour.id).ok());
+        for other in others.filter(|&other| reports[other].is_some()) {
+            let rates = pairs.entry([node.min(other), node.max(other)]).or_default();
+            rates.push(deployment.topology.delivery(other, node));
+        }
+    }
+    let edge = |([low, high], rates): ([usize; 2], Vec<f64>)| Edge {
+        low,
+        high,
+        delivery: rates.iter().sum::<f64>() / rates.len() as f64,
+    };
+    pairs.into_iter().map(edge).collect()
+}

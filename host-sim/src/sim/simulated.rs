@@ -1,0 +1,83 @@
+//! A node that runs in this process.
+
+use proxmesh::jobs::{AnyJob, Job};
+use proxmesh::math::Real;
+use proxmesh::methods::{AnyMethod, Method};
+use proxmesh::node::{Boot, Config, ConfigError, Micros, Node};
+use proxmesh::wire::Frame;
+
+use super::{Device, Polled, Report};
+use crate::error::{Error, Result};
+use crate::heap::Heap;
+
+type Factory<N> = Box<dyn Fn(Boot) -> Result<N, ConfigError>>;
+
+/// A [`Node`] on the heap, and the means to start it again.
+pub struct Simulated<T: Real, M, J> {
+    factory: Factory<Node<T, Heap, M, J>>,
+    node: Option<Node<T, Heap, M, J>>,
+}
+
+impl<T: Real, M, J> Simulated<T, M, J> {
+    /// A device that calls `factory` each time it boots.
+    pub fn new(
+        factory: impl Fn(Boot) -> Result<Node<T, Heap, M, J>, ConfigError> + 'static,
+    ) -> Self {
+        Self { factory: Box::new(factory), node: None }
+    }
+
+    /// The node, once it has booted.
+    pub fn node(&self) -> Option<&Node<T, Heap, M, J>> {
+        self.node.as_ref()
+    }
+}
+
+impl<T: Real> Simulated<T, AnyMethod<T, Heap>, AnyJob<T, Heap>> {
+    /// A device that boots from an encoded configuration, as a chip does.
+    pub fn configured(config: Vec<u8>) -> Self {
+        Self::new(move |boot| Node::from_config(&Config::decode(&config)?, boot))
+    }
+}
+
+impl<T: Real, M: Method<T>, J: Job<T>> Device for Simulated<T, M, J> {
+    fn boot(&mut self, boot: Boot) -> Result<Micros> {
+        Ok(self.node.insert((self.factory)(boot).map_err(Error::new)?).deadline())
+    }
+
+    fn begin_sample(&mut self, time: f64) {
+        self.node.iter_mut().for_each(|node| node.begin_sample(time));
+    }
+
+    fn observe(&mut self, reading: &[f64]) {
+        // The node counts a reading that it refuses.
+        self.node.iter_mut().for_each(|node| _ = node.observe(reading));
+    }
+
+    fn receive(&mut self, now: Micros, frame: &[u8]) {
+        self.node.iter_mut().for_each(|node| node.receive(now, frame));
+    }
+
+    fn receive_damaged(&mut self) {
+        self.node.iter_mut().for_each(Node::receive_damaged);
+    }
+
+    fn poll(&mut self, now: Micros, frames: &mut Vec<Frame>) -> Result<Polled> {
+        let node = self.node.as_mut().ok_or_else(not_booted)?;
+        while let Some(frame) = node.poll(now) {
+            frames
+                .push(Frame::from_slice(frame).map_err(|_| Error::failure("a frame is too long"))?);
+        }
+        Ok(Polled { deadline: node.deadline(), failure: node.failure() })
+    }
+
+    fn report(&mut self) -> Result<Report> {
+        let node = self.node.as_ref().ok_or_else(not_booted)?;
+        let mut estimate = vec![0.0; node.outputs()];
+        node.estimate(&mut estimate);
+        Ok(Report { estimate, counters: node.counters(), neighbours: node.neighbours().collect() })
+    }
+}
+
+fn not_booted() -> Error {
+    Error::failure("a node was used before it had started")
+}
