@@ -1,6 +1,10 @@
 //! Tests of `proxmesh-math`.
 
+mod active_set;
+mod backtracking;
 mod inexact;
+mod prox;
+mod smooth;
 mod storage;
 
-suites![inexact, storage];
+suites![active_set, backtracking, inexact, prox, smooth, storage];

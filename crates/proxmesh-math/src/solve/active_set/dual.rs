@@ -6,6 +6,9 @@ use crate::solve::{Accuracy, Solution, SolveError, Stop, error_bound};
 use crate::vector::{add_scaled, copy, is_finite, norm};
 use crate::{Prox, Real};
 
+/// The basis is built afresh after this many setbacks.
+const RENEWAL: u32 = 10;
+
 impl<T: Real> Work<'_, T> {
     /// Runs one call, and leaves the bounds' multipliers in `sizes`.
     pub fn solve(mut self, row_multipliers: &mut [T]) -> Solution<T> {
@@ -41,7 +44,7 @@ impl<T: Real> Work<'_, T> {
 
     fn iterate(&mut self) -> Result<Stop, SolveError> {
         self.prepare()?;
-        self.tolerance = Tolerance::after(self.memory.stalls);
+        self.set_tolerance();
         self.correct(Centre::Stays);
         // So many exchanges in a row are taken for a cycle among degenerate constraints.
         let patience = 2 * (self.x.len() + self.program.constraints());
@@ -53,7 +56,7 @@ impl<T: Real> Work<'_, T> {
             let misplaced = self.most_misplaced();
             let violated = if misplaced.is_none() { self.most_violated() } else { None };
             let on_face = misplaced.is_none() && violated.is_none() && self.is_on_face();
-            if on_face && self.is_stationary() {
+            if on_face && self.is_stationary() && !self.is_adrift() {
                 return Ok(Stop::Converged);
             }
             if !self.spend() {
@@ -69,16 +72,14 @@ impl<T: Real> Work<'_, T> {
                 if advance {
                     changed |= self.descend()?;
                 }
-                if !core::mem::take(&mut changed) {
-                    self.stall()?;
-                }
+                self.stall(if core::mem::take(&mut changed) { 1 } else { 2 })?;
                 self.correct(if advance { Centre::Follows } else { Centre::Stays });
             }
             exchanges += 1;
             if exchanges > patience || self.memory.wear * T::EPSILON.sqrt() > T::ONE {
                 if exchanges > patience {
                     exchanges = 0;
-                    self.stall()?;
+                    self.stall(2)?;
                 } else {
                     self.factor()?;
                 }
@@ -88,10 +89,23 @@ impl<T: Real> Work<'_, T> {
     }
 
     /// Asks for a little less, and now and then renews the basis.
-    fn stall(&mut self) -> Result<(), SolveError> {
-        self.memory.stalls = self.memory.stalls.saturating_add(1);
+    fn stall(&mut self, setbacks: u32) -> Result<(), SolveError> {
+        let before = self.memory.stalls;
+        self.memory.stalls = before.wrapping_add(setbacks);
+        if self.memory.stalls / RENEWAL != before / RENEWAL {
+            self.factor()?;
+        }
+        self.set_tolerance();
+        Ok(())
+    }
+
+    fn set_tolerance(&mut self) {
         self.tolerance = Tolerance::after(self.memory.stalls);
-        if self.memory.stalls % 8 == 4 { self.factor() } else { Ok(()) }
+        if self.memory.stalls >= RENEWAL {
+            // Rounding in c alone moves x by the precision times this.
+            let blur = self.slope / self.memory.most;
+            self.least_reach = self.width().map_or(blur, |width| blur.min(width));
+        }
     }
 
     /// Raises a violated constraint's multiplier until it holds, and frees each member whose own
@@ -171,7 +185,7 @@ impl<T: Real> Work<'_, T> {
     /// How far the members' limits put a resolved, dependent constraint beyond its own.
     fn judge(&self, new: &Member<T>) -> Conflict {
         let (value, mut size) = self.normal(new.index).dot_with_size(self.x);
-        let (miss, extent) = (value - self.limit(new), self.extent(self.x));
+        let (miss, extent) = (value - self.limit(new), self.reach());
         let (mut gap, mut norm) = (miss, self.norm(new.index));
         let close = miss.abs() <= T::TWO * Tolerance::loosest() * norm * extent;
         for (slot, member) in self.active().iter().enumerate() {

@@ -3,7 +3,7 @@
 //! Proximal steps crawl wherever the cost is much flatter than the proximal term. These steps
 //! cross such a stretch at once, or show that it has no end.
 
-use super::work::{Member, Side, Status, Tolerance, Work, by_precision};
+use super::work::{Member, Side, Status, Tolerance, Work, by_precision, is_in_range};
 use crate::Real;
 use crate::solve::SolveError;
 use crate::vector::{add_scaled, copy, dot, dot_with_size, row, rows, scale};
@@ -38,18 +38,13 @@ impl<T: Real> Work<'_, T> {
             if !falls || !self.spend() {
                 break;
             }
-            let (curvature, mut flat) = self.curvature(self.direction);
-            if flat || self.flatten(curvature) {
-                flat = true;
-                if self.is_ray() {
-                    if self.ray_falls() {
-                        return Err(SolveError::Unbounded);
-                    }
-                    break;
+            if self.flatten() && self.is_ray() {
+                if self.ray_falls() {
+                    return Err(SolveError::Unbounded);
                 }
+                break;
             }
-            let fall = -dot(self.residual, self.direction);
-            let curvature = if flat { self.curvature(self.direction).0 } else { curvature };
+            let (fall, curvature) = (-dot(self.residual, self.direction), self.curvature().0);
             let least = if curvature > T::ZERO { fall / curvature } else { T::INFINITY };
             match self.obstacle().filter(|obstacle| obstacle.step < least) {
                 Some(Obstacle { member, step }) => {
@@ -84,13 +79,17 @@ impl<T: Real> Work<'_, T> {
 
     /// Replaces a nearly flat `direction` by its flat part, if it has one. Otherwise the cost's
     /// minimum along it is far out, where rounding in Px hides the slope.
-    fn flatten(&mut self, mut curvature: T) -> bool {
+    fn flatten(&mut self) -> bool {
+        if self.pull.weight > T::ZERO || self.program.hessian.is_empty() {
+            return self.pull.weight <= T::ZERO;
+        }
         let (k, n, extent) = (self.memory.active, self.x.len(), self.extent(self.direction));
-        if self.pull.weight > T::ZERO || curvature > self.memory.damping * extent * extent {
+        if self.curvature().0 > self.memory.damping * extent * extent {
             return false;
         }
         // The centre is set anew after the descent, so it can hold the copy.
         copy(self.centre, self.direction);
+        let mut previous = T::INFINITY;
         for _ in 0..FLATTENING_PASSES {
             self.coordinates.fill(T::ZERO);
             for (j, hessian) in rows(self.program.hessian, n).enumerate() {
@@ -98,23 +97,24 @@ impl<T: Real> Work<'_, T> {
                 (k..n)
                     .for_each(|slot| self.coordinates[slot] += self.basis.vector(slot)[j] * curved);
             }
-            self.basis.combine(k, -T::ONE, self.coordinates, self.direction);
-            self.keep_to_face();
-            let (less, flat) = self.curvature(self.direction);
-            if flat && dot(self.residual, self.direction) < T::ZERO {
-                return true;
-            }
-            if less > T::of(0.9) * curvature {
+            let removed = dot(self.coordinates, self.coordinates);
+            if removed >= T::of(0.9) * previous {
                 break;
             }
-            curvature = less;
+            previous = removed;
+            self.basis.combine(k, -T::ONE, self.coordinates, self.direction);
+            self.keep_to_face();
         }
-        copy(self.direction, self.centre);
-        false
+        let flat = self.curvature().1 && dot(self.residual, self.direction) < T::ZERO;
+        if !flat {
+            copy(self.direction, self.centre);
+        }
+        flat
     }
 
     /// The undamped curvature along `direction`, and whether rounding could account for it.
-    fn curvature(&self, direction: &[T]) -> (T, bool) {
+    fn curvature(&self) -> (T, bool) {
+        let direction = &*self.direction;
         let (mut curvature, mut terms, extent) = (T::ZERO, T::ZERO, self.extent(direction));
         for (j, &p) in direction.iter().enumerate() {
             let curved = dot(row(self.program.hessian, self.x.len(), j), direction);
@@ -124,7 +124,7 @@ impl<T: Real> Work<'_, T> {
         let scale = (self.memory.most - self.memory.damping) * extent * extent;
         let noise =
             by_precision::<T>(1e-6, 1e-14) * (terms + by_precision::<T>(1e-5, 1e-11) * scale);
-        (curvature, curvature <= noise && self.pull.weight <= T::ZERO)
+        (curvature, curvature <= noise)
     }
 
     /// Whether the cost falls along a flat `direction` by more than rounding. Far out that slope
@@ -140,7 +140,7 @@ impl<T: Real> Work<'_, T> {
         let noise = T::of(0.25) * Tolerance::loosest() * self.extent(self.direction);
         (0..self.program.constraints()).all(|index| {
             let (rate, ahead) = self.approach(index);
-            rate.abs() <= noise * self.norm(index) || !self.limit(&ahead).is_finite()
+            rate.abs() <= noise * self.norm(index) || !is_in_range(self.limit(&ahead))
         })
     }
 
@@ -153,7 +153,7 @@ impl<T: Real> Work<'_, T> {
 
     /// Of constraints that are met at the same step, to rounding, this takes the most head-on.
     fn obstacle(&mut self) -> Option<Obstacle<T>> {
-        let (extent, noise) = (self.extent(self.x), T::EPSILON * self.extent(self.direction));
+        let (extent, noise) = (self.reach(), T::EPSILON * self.extent(self.direction));
         let (mut nearest, mut found) = (T::INFINITY, None);
         for index in 0..self.program.constraints() {
             let ((rate, member), norm) = (self.approach(index), self.norm(index));

@@ -1,14 +1,19 @@
 //! Choosing units and the proximal term, and building the basis afresh.
 
-use super::work::{Status, Work, by_precision};
+use super::work::{Status, Work, by_precision, is_in_range};
 use crate::Real;
 use crate::solve::SolveError;
-use crate::vector::{add_scaled, dot, is_finite, row, row_mut, rows, scale};
+use crate::vector::{add_scaled, copy, dot, is_finite, largest, row, row_mut, rows, scale};
 
 /// A first proximal step may be this many times as long as the problem seems wide.
 const OVERSHOOT: f64 = 64.0;
 /// The proximal term is chosen again once the linear term has changed by this factor.
 const DRIFT: f64 = 64.0;
+
+/// As a share of the largest curvature. Any less would be lost in rounding.
+fn least_damping<T: Real>() -> T {
+    by_precision(3e-4, 1e-7)
+}
 
 impl<T: Real> Work<'_, T> {
     /// Brings the basis up to date with this call's problem.
@@ -59,12 +64,17 @@ impl<T: Real> Work<'_, T> {
         self.memory.most = curvatures.fold(T::ZERO, T::max);
         self.memory.damping = T::ZERO;
         if !self.orthonormalize() {
-            let damping = (self.memory.most * by_precision(3e-4, 1e-7))
-                .max(self.slope / (T::of(OVERSHOOT) * self.width()));
+            if !self.is_convex() {
+                return Err(SolveError::NonConvex);
+            }
+            let width = self.width().unwrap_or_default().max(self.extent(self.x));
+            let width = if width > T::ZERO { width } else { T::ONE };
+            let damping =
+                (self.memory.most * least_damping()).max(self.slope / (T::of(OVERSHOOT) * width));
             self.memory.damping = if damping > T::ZERO { damping } else { T::ONE };
             self.memory.most += self.memory.damping;
             if !self.orthonormalize() {
-                return Err(SolveError::NonConvex);
+                return Err(SolveError::NonFinite);
             }
         }
         self.row_status.fill(Status::Free);
@@ -84,27 +94,45 @@ impl<T: Real> Work<'_, T> {
         Ok(())
     }
 
+    /// Whether H, scaled to a unit diagonal, has no eigenvalue below zero by more than rounding.
+    /// The proximal term may be large enough to hide one. This overwrites the basis.
+    fn is_convex(&mut self) -> bool {
+        let (n, memory) = (self.x.len(), *self.memory);
+        copy(self.direction, self.units);
+        let mut convex = true;
+        for j in 0..n {
+            let diagonal = self.diagonal(j);
+            let unused = diagonal == T::ZERO && largest(row(self.program.hessian, n, j)) == T::ZERO;
+            convex &= unused || diagonal > T::ZERO;
+            self.units[j] = if unused { T::ONE } else { T::ONE / diagonal.sqrt() };
+        }
+        (self.memory.damping, self.memory.most) = (least_damping(), T::ONE);
+        convex = convex && self.orthonormalize();
+        *self.memory = memory;
+        copy(self.units, self.direction);
+        convex
+    }
+
     fn measure_slope(&mut self) {
         let slopes = (0..self.x.len()).map(|j| self.linear(j).abs() * self.units[j]);
         self.slope = slopes.fold(T::ZERO, T::max);
     }
 
-    /// A guess at the size of the answer, in `units`. The harmonic mean of the limits ignores the
-    /// huge numbers that some write for "no bound".
-    fn width(&self) -> T {
-        let (mut count, mut sum, mut least) = (T::ZERO, T::ZERO, self.extent(self.x));
+    /// A guess at the size of the answer, in `units`. A harmonic mean, as too wide a guess costs digits.
+    pub fn width(&self) -> Option<T> {
+        let (mut count, mut sum, mut least) = (T::ZERO, T::ZERO, T::ZERO);
         for index in 0..self.program.constraints() {
             let ((lower, upper), norm) = (self.program.limits(index), self.norm(index));
             if norm > T::ZERO {
                 least = least.max(lower.max(-upper) / norm);
-                for limit in [lower, upper].into_iter().filter(|l| l.is_finite() && *l != T::ZERO) {
+                for limit in [lower, upper].into_iter().filter(|l| is_in_range(*l) && *l != T::ZERO)
+                {
                     count += T::ONE;
                     sum += norm / limit.abs();
                 }
             }
         }
-        let width = if sum > T::ZERO { least.max(count / sum) } else { least };
-        if width > T::ZERO { width } else { T::ONE }
+        (sum > T::ZERO).then(|| least.max(count / sum))
     }
 
     /// Sets Z to the inverse Cholesky factor, if the damped Hessian is safely definite.

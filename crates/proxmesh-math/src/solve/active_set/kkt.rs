@@ -1,6 +1,6 @@
 //! The optimality conditions, measured on the caller's data, and the step that restores them.
 
-use super::work::{Member, Side, Status, Work};
+use super::work::{Member, Side, Status, Tolerance, Work};
 use crate::Real;
 use crate::solve::program::Normal;
 use crate::vector::{add_scaled, copy, dot, dot_with_size, largest, row};
@@ -89,7 +89,7 @@ impl<T: Real> Work<'_, T> {
 
     /// The free constraint that x is farthest beyond. Equalities go first, as they never leave.
     pub fn most_violated(&mut self) -> Option<Member<T>> {
-        let extent = self.extent(self.x);
+        let extent = self.reach();
         let (mut worst, mut found) = ((false, T::ZERO), None);
         for index in 0..self.program.constraints() {
             if *self.status(index) != Status::Free {
@@ -97,6 +97,9 @@ impl<T: Real> Work<'_, T> {
             }
             let ((lower, upper), normal) = (self.program.limits(index), self.normal(index));
             let value = normal.dot(self.x);
+            if !value.is_finite() {
+                return Some(Member { index, ..Member::default() });
+            }
             let (side, excess) = if value > upper {
                 (Side::Upper, value - upper)
             } else if value < lower {
@@ -118,7 +121,7 @@ impl<T: Real> Work<'_, T> {
 
     /// Whether every active constraint is at its limit.
     pub fn is_on_face(&self) -> bool {
-        let extent = self.extent(self.x);
+        let extent = self.reach();
         self.active().iter().all(|member| {
             let (value, size) = self.normal(member.index).dot_with_size(self.x);
             let allowed = self.tolerance.of(size, self.norm(member.index) * extent);
@@ -155,11 +158,27 @@ impl<T: Real> Work<'_, T> {
                 .all(|(r, (&size, &unit))| r.abs() * unit <= self.tolerance.of(size * unit, force))
     }
 
-    /// The largest of `sizes`, in `units`.
+    /// The scale of `residual`'s terms in `units`, and no less than what rounding x adds to them.
     pub fn force(&self) -> T {
-        self.sizes
-            .iter()
-            .zip(&*self.units)
-            .fold(T::ZERO, |most, (&size, &unit)| most.max(size * unit))
+        let rounding = T::EPSILON * (self.memory.most - self.memory.damping) * self.reach();
+        self.weighted(self.sizes).max(rounding)
+    }
+
+    /// Whether x is so far out along a flat direction that rounding in Px could hide c. The
+    /// conditions then hold whether or not the cost falls further.
+    pub fn is_adrift(&self) -> bool {
+        if !self.is_damped() || self.pull.weight > T::ZERO || self.slope == T::ZERO {
+            return false;
+        }
+        let forced = || self.width().unwrap_or_default() * self.memory.most;
+        let residual = self.weighted(self.residual);
+        residual > T::of(0.01) * self.slope
+            && residual > T::of(16.0) * Tolerance::loosest() * forced()
+    }
+
+    /// The largest entry of a gradient, in `units`.
+    fn weighted(&self, gradient: &[T]) -> T {
+        let entries = gradient.iter().zip(&*self.units);
+        entries.fold(T::ZERO, |most, (&entry, &unit)| most.max(entry.abs() * unit))
     }
 }

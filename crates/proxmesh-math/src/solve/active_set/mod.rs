@@ -86,6 +86,8 @@ impl<T: Real, S: Storage> ActiveSet<T, S> {
     /// Tells the solver that P or A has changed. The active set stays as the next first guess.
     pub fn refresh(&mut self) {
         self.memory.factored = false;
+        self.memory.interrupted = false;
+        self.members.iter_mut().for_each(|member| member.multiplier = T::ZERO);
     }
 
     /// The last call's multiplier y of each row: positive at its upper limit, negative at its lower.
@@ -144,6 +146,7 @@ impl<T: Real, S: Storage> ActiveSet<T, S> {
             direction: &mut self.direction,
             memory: &mut self.memory,
             tolerance: Tolerance::after(0),
+            least_reach: T::ZERO,
             slope: T::ZERO,
             last_extent: T::ZERO,
             last_force: T::ZERO,

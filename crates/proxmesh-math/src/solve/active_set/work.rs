@@ -56,7 +56,7 @@ pub(super) struct Memory<T> {
     pub most: T,
     /// The rounding that updates have left in the basis, in units of the precision.
     pub wear: T,
-    /// How often the solver has made no headway on this problem.
+    /// Setbacks on this problem: 1 for a correction after an exchange, 2 for one with no headway.
     pub stalls: u32,
     /// Whether the last call ran out of budget.
     pub interrupted: bool,
@@ -79,7 +79,7 @@ impl<T: Real> Tolerance<T> {
 
     /// It starts at a few roundings, and gives way where a problem cannot be solved so closely.
     pub fn after(stalls: u32) -> Self {
-        let growth = T::of_i32(1 << stalls.min(16));
+        let growth = T::of_i32(1 << (stalls / 2).min(16));
         Self {
             relative: (T::of(8.0) * T::EPSILON * growth).min(Self::loosest()),
             floor: (T::of(1.0 / 1024.0) * growth).min(T::ONE),
@@ -90,6 +90,11 @@ impl<T: Real> Tolerance<T> {
     pub fn of(&self, size: T, scale: T) -> T {
         self.relative * (size + self.floor * scale)
     }
+}
+
+/// Whether a limit is meant as one. By custom, 1e20 stands for none.
+pub(super) fn is_in_range<T: Real>(limit: T) -> bool {
+    limit.abs() < T::of(9e19)
 }
 
 /// One constant for `f32`, another for `f64`.
@@ -122,6 +127,8 @@ pub(super) struct Work<'a, T> {
     pub direction: &'a mut [T],
     pub memory: &'a mut Memory<T>,
     pub tolerance: Tolerance<T>,
+    /// A lower bound on the scale of x, in `units`, for an answer that is itself mere rounding.
+    pub least_reach: T,
     /// The largest entry of c, in `units`.
     pub slope: T,
     /// The largest unknown and multiplier since the last correction.
@@ -202,6 +209,11 @@ impl<'a, T: Real> Work<'a, T> {
     /// The largest entry of a point or a direction, in `units`.
     pub fn extent(&self, point: &[T]) -> T {
         point.iter().zip(&*self.units).fold(T::ZERO, |most, (&x, &unit)| most.max(x.abs() / unit))
+    }
+
+    /// The scale of x that tolerances refer to.
+    pub fn reach(&self) -> T {
+        self.extent(self.x).max(self.least_reach)
     }
 
     /// Takes one iteration from the budget, if there is one.
