@@ -63,6 +63,15 @@ impl Graph {
         self
     }
 
+    /// The links between the pairs that `open` accepts in both orders.
+    pub fn keeping(&self, open: impl Fn(usize, usize) -> bool) -> Self {
+        let mut graph = self.clone();
+        for (node, others) in graph.neighbours.iter_mut().enumerate() {
+            others.retain(|other| open(node, other.node) && open(other.node, node));
+        }
+        graph
+    }
+
     /// A node's neighbours, in the order of its table.
     pub fn neighbours(&self, node: usize) -> &[Neighbour] {
         &self.neighbours[node]

@@ -25,6 +25,8 @@ use crate::heap::{OwnedRecipe, encode};
 use crate::network::{Graph, Topology};
 use crate::problem::{self, Problem, Scaling};
 use crate::scenario::Scenario;
+use crate::sim::Conditions;
+use crate::sim::faults::{Fault, Target};
 
 /// A planned network, ready to be simulated or flashed. A node is an index into the problem's nodes.
 pub struct Deployment {
@@ -48,6 +50,10 @@ pub struct Deployment {
     pub(crate) graph: Graph,
     /// Every node's settings, but for its id.
     pub(crate) settings: Settings,
+    /// What the simulator does to the radio and the clocks.
+    pub(crate) conditions: Conditions,
+    /// In the order that they strike.
+    pub(crate) faults: Vec<Fault>,
     method_recipe: OwnedRecipe,
     job_recipes: Vec<OwnedRecipe>,
 }
@@ -64,7 +70,8 @@ impl Deployment {
         scenario: &Scenario,
         warnings: &mut Warnings,
     ) -> Result<Self> {
-        let (network, run) = (NetworkKeys::read(&scenario.network)?, RunKeys::read(&scenario.run)?);
+        let (conditions, network) = Conditions::read(&scenario.network)?;
+        let (network, run) = (NetworkKeys::read(&network)?, RunKeys::read(&scenario.run)?);
         let method = Entry::of(scenario)?;
         let is_default = method.profile.links == Links::Chosen;
         let jobs = problem.plan(if is_default { Scaling::Conditioned } else { Scaling::AsGiven });
@@ -105,6 +112,9 @@ impl Deployment {
             .iter()
             .for_each(|caution| warnings.warn(format_args!("`{}`: {caution}", method.name)));
 
+        let total = problem.steps() as u64 * u64::from(rounds);
+        let target = Target { ids: problem.nodes(), members: &members, rounds: total };
+        let faults = target.read(&scenario.faults, warnings)?;
         let seed = run.seed.unwrap_or(1);
         let period = network.round_ms * 1000;
         Ok(Self {
@@ -125,6 +135,8 @@ impl Deployment {
                 one_frame,
                 ..Settings::new(0)
             },
+            conditions,
+            faults,
             method_recipe: planned.recipe,
             job_recipes: jobs.recipes,
         })

@@ -63,6 +63,21 @@ impl<D: Device + ?Sized> Mesh<D> {
         Ok(())
     }
 
+    /// Switches a node off.
+    pub fn halt(&mut self, node: usize) {
+        self.stations[node].deadline = None;
+    }
+
+    /// The radio, which knows the links that are open.
+    pub fn radio(&self) -> &Radio {
+        &self.radio
+    }
+
+    /// The radio, to cut and heal its links.
+    pub fn radio_mut(&mut self) -> &mut Radio {
+        &mut self.radio
+    }
+
     /// Runs one round of the simulator's clock.
     pub fn run_round(&mut self) -> Result<()> {
         let end = (self.round + 1) * self.period;
@@ -87,10 +102,11 @@ impl<D: Device + ?Sized> Mesh<D> {
             self.traffic.frames_sent += 1;
             self.traffic.bytes_sent += frame.len() as u64;
             self.traffic.max_frame_bytes = self.traffic.max_frame_bytes.max(frame.len());
+            let noisy = self.radio.disturb(frame, self.traffic.frames_sent);
             for receiver in self.radio.receivers(self.round, node, place) {
                 let station = &mut self.stations[receiver];
                 if station.deadline.is_some() {
-                    station.device.receive(time, frame);
+                    station.device.receive(time, noisy.as_ref().unwrap_or(frame));
                     self.traffic.frames_delivered += 1;
                 }
             }

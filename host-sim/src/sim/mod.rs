@@ -1,13 +1,17 @@
 //! The simulator: devices on a radio, driven by one clock. A node is an index here.
 
+mod conditions;
 mod device;
+pub(crate) mod faults;
 mod mesh;
+mod noise;
 mod radio;
 mod run;
 mod simulated;
 mod testbed;
 mod verdict;
 
+pub use conditions::Conditions;
 pub use device::{Device, Polled, Report};
 pub use mesh::Mesh;
 pub use radio::Radio;

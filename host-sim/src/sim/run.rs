@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use proxmesh::node::Precision;
 
+use super::faults::{Fault, Kind};
 use super::verdict::{self, Growth};
 use super::{Device, Mesh, Radio, Report, Simulated};
 use crate::error::{Error, Result};
@@ -59,11 +60,13 @@ impl Deployment {
             deployment: self,
             mesh: Mesh::new(
                 devices,
-                Radio::new(self.topology.clone(), self.seed),
+                Radio::new(self.topology.clone(), self.seed).under(self.conditions),
                 self.settings.period,
             ),
             judge: self.problem.judge(),
             awake_since: vec![None; self.problem.nodes().len()],
+            faults: &self.faults,
+            dropped_before: 0,
             is_solved: None,
             next_trace: 1,
             total: steps as u64 * u64::from(self.rounds),
@@ -87,6 +90,10 @@ struct Run<'a> {
     mesh: Mesh<dyn Device>,
     judge: Box<dyn Judge + 'a>,
     awake_since: Vec<Option<usize>>,
+    /// Those that are still to strike.
+    faults: &'a [Fault],
+    /// The frames that nodes had dropped when they lost their counters.
+    dropped_before: u64,
     /// Whether the judge has a solution for the present readings; `None` until it has tried.
     is_solved: Option<bool>,
     next_trace: u64,
@@ -110,6 +117,42 @@ impl Run<'_> {
         Ok(())
     }
 
+    fn halt(&mut self, node: usize) -> Result<()> {
+        if self.mesh.is_on(node) {
+            self.dropped_before += dropped(&[Some(self.mesh.device_mut(node).report()?)]);
+            self.mesh.halt(node);
+            (self.awake_since[node], self.is_solved) = (None, None);
+        }
+        Ok(())
+    }
+
+    /// Brings on the faults that are due before the next round.
+    fn strike(&mut self, step: usize) -> Result<()> {
+        let due = self.faults.partition_point(|fault| fault.round <= self.mesh.round());
+        for Fault { kind, nodes, .. } in self.faults.split_off(..due).unwrap_or_default() {
+            match kind {
+                Kind::Cut => self.mesh.radio_mut().cut(nodes),
+                Kind::Heal => self.mesh.radio_mut().heal(nodes),
+                Kind::Off => nodes.iter().try_for_each(|&node| self.halt(node))?,
+                Kind::On => nodes.iter().try_for_each(|&node| self.start(node, step))?,
+                Kind::Reboot => {
+                    nodes.iter().try_for_each(|&node| self.halt(node))?;
+                    nodes.iter().try_for_each(|&node| self.start(node, step))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts a node that is off. Like a real one, it reads its sensor at once.
+    fn start(&mut self, node: usize, step: usize) -> Result<()> {
+        if !self.mesh.is_on(node) {
+            self.boot(node, step)?;
+            self.feed(node, step);
+        }
+        Ok(())
+    }
+
     fn feed(&mut self, node: usize, step: usize) {
         let (problem, device) = (&self.deployment.problem, self.mesh.device_mut(node));
         device.begin_sample(problem.seconds(step));
@@ -129,6 +172,7 @@ impl Run<'_> {
     ) -> Result<ControlFlow<()>> {
         self.live().into_iter().for_each(|node| self.feed(node, step));
         for left in (0..self.deployment.rounds).rev() {
+            self.strike(step)?;
             self.mesh.run_round()?;
             let round = self.mesh.round();
             if let Some((node, cause)) = self.mesh.failure() {
@@ -166,7 +210,7 @@ impl Run<'_> {
     fn inspect(&mut self, step: usize) -> Result<StepRecord> {
         let reports = self.reports()?;
         let mut traffic = self.mesh.traffic();
-        traffic.frames_dropped = dropped(&reports);
+        traffic.frames_dropped = self.dropped_before + dropped(&reports);
         let estimates: Vec<_> = reports.into_iter().map(|report| Some(report?.estimate)).collect();
         let is_solved = self.solve(step);
         let score = is_solved.then(|| self.judge.score(&estimates));
@@ -199,9 +243,10 @@ impl Run<'_> {
         let reports = self.reports()?;
         self.outcome.rounds = self.mesh.round();
         self.outcome.traffic = self.mesh.traffic();
-        self.outcome.traffic.frames_dropped = dropped(&reports);
+        self.outcome.traffic.frames_dropped = self.dropped_before + dropped(&reports);
         self.outcome.edges = edges(self.deployment, &reports);
-        let cut_off = self.deployment.graph.cut_off(&self.live());
+        let open = self.deployment.graph.keeping(|from, to| self.mesh.radio().is_open(from, to));
+        let cut_off = open.cut_off(&self.live());
         if self.outcome.status == Status::Ok && !cut_off.is_empty() {
             self.outcome.status = verdict::of_split(cut_off.into_iter().map(|node| self.id(node)));
         }
