@@ -44,6 +44,7 @@ any_job! {
     Field: FieldParameters,
     Regression: RegressionParameters,
     Locate: LocateParameters,
+    Program: ProgramParameters,
 }
 
 impl<T: Real, S: Storage> Job<T> for AnyJob<T, S> {

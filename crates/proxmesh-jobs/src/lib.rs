@@ -13,6 +13,7 @@ mod locate;
 mod loss;
 mod parameters;
 mod plain;
+mod program;
 mod regression;
 
 pub use any::AnyJob;
@@ -21,4 +22,5 @@ pub use job::{BuildJob, Job, ReadingError};
 pub use locate::{Locate, LocateParameters};
 pub use loss::Fit;
 pub use plain::Plain;
+pub use program::{Program, ProgramParameters};
 pub use regression::{Regression, RegressionParameters};

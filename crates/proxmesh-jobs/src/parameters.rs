@@ -16,6 +16,21 @@ pub(crate) fn unpack<T: Real, B: Buffer<T>>(
     Ok(buffer)
 }
 
+/// A buffer of `len` limits, each finite or else `open`. An empty `list` leaves them all open.
+pub(crate) fn limits<T: Real, B: Buffer<T>>(
+    list: Packed<'_, f64>,
+    len: usize,
+    open: T,
+) -> Result<B, BuildError> {
+    require(list.is_empty() || list.len() == len)?;
+    let mut buffer = B::filled(len, open)?;
+    for (to, from) in buffer.iter_mut().zip(list.iter()) {
+        *to = T::of(from);
+        require(to.is_finite() || *to == open)?;
+    }
+    Ok(buffer)
+}
+
 /// Refuses parameters for which `holds` is false.
 pub(crate) fn require(holds: bool) -> Result<(), BuildError> {
     if holds { Ok(()) } else { Err(BuildError::Parameters) }

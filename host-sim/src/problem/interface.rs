@@ -31,6 +31,11 @@ pub trait Problem: Send + Sync {
     /// Every node's job, from positions, sizes and rough magnitudes alone.
     fn plan(&self, scaling: Scaling) -> JobPlan;
 
+    /// Why a method that needs convex costs has to refuse this input, with the node named.
+    fn not_convex(&self) -> Option<crate::Error> {
+        None
+    }
+
     /// A fresh judge for one run.
     fn judge(&self) -> Box<dyn Judge + '_>;
 

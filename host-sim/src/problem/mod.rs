@@ -6,6 +6,7 @@ mod interface;
 mod locate;
 mod log;
 mod magnitude;
+mod program;
 mod regression;
 mod score;
 mod settings;
@@ -21,8 +22,12 @@ use crate::{Result, Warnings};
 
 type Loader = fn(&Section, &mut Warnings) -> Result<Box<dyn Problem>>;
 
-const KINDS: &[(&str, Loader)] =
-    &[("field", field::load), ("regression", regression::load), ("locate", locate::load)];
+const KINDS: &[(&str, Loader)] = &[
+    ("field", field::load),
+    ("regression", regression::load),
+    ("locate", locate::load),
+    ("program", program::load),
+];
 
 /// Reads and checks the scenario's `[problem]`, and the tables that it names.
 pub fn load(scenario: &Scenario, warnings: &mut Warnings) -> Result<Box<dyn Problem>> {

@@ -2,11 +2,11 @@
 
 use proxmesh_math::operator::Penalty;
 use proxmesh_math::vector::{dot, row};
-use proxmesh_math::{Buffer, BuildError, Packed, Real, Storage};
+use proxmesh_math::{Buffer, BuildError, Real, Storage};
 
 use super::RegressionParameters;
 use crate::ReadingError;
-use crate::parameters::{in_range, require, unpack};
+use crate::parameters::{in_range, limits, require, unpack};
 
 /// The change of unknowns, and the terms that the user states on x.
 pub(super) struct Coordinates<S: Storage> {
@@ -26,8 +26,8 @@ impl<S: Storage> Coordinates<S> {
         let this = Self {
             centre: unpack(centre, size)?,
             stretch: unpack(stretch, stretch.len())?,
-            lower: bounds(parameters.lower, size, f64::NEG_INFINITY)?,
-            upper: bounds(parameters.upper, size, f64::INFINITY)?,
+            lower: limits(parameters.lower, size, f64::NEG_INFINITY)?,
+            upper: limits(parameters.upper, size, f64::INFINITY)?,
             scale,
             l1,
             l2,
@@ -128,15 +128,4 @@ impl<S: Storage> Coordinates<S> {
             };
         }
     }
-}
-
-/// One bound per unknown, each finite or else `open`.
-fn bounds<B: Buffer<f64>>(list: Packed<'_, f64>, size: usize, open: f64) -> Result<B, BuildError> {
-    require(list.is_empty() || list.len() == size)?;
-    let mut bounds = B::filled(size, open)?;
-    for (to, bound) in bounds.iter_mut().zip(list.iter()) {
-        require(bound.is_finite() || bound == open)?;
-        *to = bound;
-    }
-    Ok(bounds)
 }

@@ -4,3 +4,4 @@ mod fit;
 mod qp;
 
 pub(super) use fit::{Penalties, Sample, fit, loss};
+pub(super) use qp::Qp;

@@ -1,0 +1,185 @@
+//! The central solution of a program, under any coupling.
+
+use nalgebra::{DMatrix, DVector};
+use proxmesh::math::vector::{distance, dot, norm};
+use proxmesh::methods::Coupling;
+
+use super::Program;
+use super::agent::{Agent, is_convex};
+use super::local::Local;
+use super::units::Units;
+use crate::problem::central::Qp;
+use crate::problem::score::agreement;
+use crate::problem::{Judge, Score, Unsolvable};
+
+pub(super) struct ProgramJudge<'a> {
+    program: &'a Program,
+    units: Units,
+    /// The agents that the last solution is for.
+    live: Vec<&'a Agent>,
+    solution: Vec<f64>,
+    optimum: f64,
+}
+
+impl<'a> ProgramJudge<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let (units, solution) = (Units::of(program), vec![0.0; program.size]);
+        Self { program, units, live: Vec::new(), solution, optimum: 0.0 }
+    }
+
+    /// The live agents' program in working coordinates, with or without its cost.
+    fn assemble(&self, with_cost: bool) -> Qp {
+        let mut whole = Qp::new(self.program.size);
+        for agent in &self.live {
+            let (local, variables) = (Local::new(agent, &self.units), &agent.variables);
+            for (i, &row) in variables.iter().enumerate().filter(|_| with_cost) {
+                whole.linear[row] += local.linear[i];
+                for (k, &column) in variables.iter().enumerate() {
+                    whole.add_curvature(row, column, local.hessian[(i, k)]);
+                }
+            }
+            for row in local.constraints {
+                whole.constrain(
+                    variables.iter().copied().zip(row.coefficients),
+                    row.lower,
+                    row.upper,
+                );
+            }
+        }
+        let first = &self.program.agents[0];
+        for index in 0..first.limits.len() + first.balances.len() {
+            let (mut terms, mut room) = (Vec::new(), 0.0);
+            for agent in &self.live {
+                let Some(row) = agent.limits.iter().chain(&agent.balances).nth(index) else {
+                    continue;
+                };
+                let pairs = agent.variables.iter().zip(&row.coefficients);
+                terms.extend(pairs.map(|(&k, a)| (k, a * self.units.units[k])));
+                room +=
+                    row.share - dot(&row.coefficients, agent.gather(&self.units.centre).as_slice());
+            }
+            let lower = if index < first.limits.len() { f64::NEG_INFINITY } else { room };
+            whole.constrain(terms, lower, room);
+        }
+        whole
+    }
+
+    /// Says where the live agents' constraints conflict, if they do.
+    fn conflict(&self) -> Option<Unsolvable> {
+        let conflicts = |program: Qp| matches!(program.solve(), Err(Unsolvable::Infeasible(_)));
+        let alone = |agent: &Agent| {
+            let mut program = Qp::new(agent.size());
+            for row in Local::new(agent, &self.units).constraints {
+                program.constrain(row.coefficients.into_iter().enumerate(), row.lower, row.upper);
+            }
+            program
+        };
+        for agent in &self.live {
+            let node = agent.node;
+            if let Some(row) = agent.constraints.iter().position(|row| row.lower > row.upper) {
+                let cause = format!("node {node}'s row {} has `l` above `u`", row + 1);
+                return Some(Unsolvable::Infeasible(cause));
+            }
+            if !agent.constraints.is_empty() && conflicts(alone(agent)) {
+                let cause = format!("node {node}'s own constraints cannot all hold");
+                return Some(Unsolvable::Infeasible(cause));
+            }
+        }
+        let cause = "each node's constraints can hold alone, but they conflict across nodes";
+        conflicts(self.assemble(false)).then(|| Unsolvable::Infeasible(cause.to_owned()))
+    }
+
+    /// Agents that share one x may offset each other's negative curvature.
+    fn is_convex(&self) -> bool {
+        let size = self.program.size;
+        let total = || self.live.iter().fold(DMatrix::zeros(size, size), |sum, a| sum + &a.hessian);
+        self.live.iter().all(|agent| agent.is_convex)
+            || self.program.coupling == Coupling::Consensus && is_convex(&total())
+    }
+}
+
+impl Judge for ProgramJudge<'_> {
+    fn solve(&mut self, _: usize, awake_since: &[Option<usize>]) -> Result<(), Unsolvable> {
+        let agents = self.program.agents.iter().zip(awake_since);
+        self.live = agents.filter_map(|(agent, awake)| awake.map(|_| agent)).collect();
+        let outcome = if self.is_convex() && !self.live.is_empty() {
+            self.assemble(true).solve()
+        } else {
+            Err(Unsolvable::Undetermined)
+        };
+        let working = outcome.map_err(|cause| match (self.conflict(), cause) {
+            (Some(conflict), _) => conflict,
+            (None, Unsolvable::Unbounded) => Unsolvable::Unbounded,
+            (None, _) => Unsolvable::Undetermined,
+        })?;
+        let Units { centre, units, .. } = &self.units;
+        self.solution = (0..working.len()).map(|k| centre[k] + units[k] * working[k]).collect();
+        self.optimum =
+            self.live.iter().map(|agent| agent.cost(&agent.gather(&self.solution))).sum();
+        Ok(())
+    }
+
+    fn solution(&self, node: usize) -> &[f64] {
+        &self.solution[self.program.agents[node].own.clone()]
+    }
+
+    /// A linear program may have many minimizers, so the distance from one of them says little.
+    /// The error is the worst of the cost's gap, a limit's excess and the nodes' disagreement, each
+    /// over 1 + the size of what it is a gap in.
+    fn score(&self, estimates: &[Option<Vec<f64>>]) -> Score {
+        let reports = || {
+            let pairs = self.program.agents.iter().zip(estimates);
+            pairs.filter_map(|(agent, estimate)| Some((agent, estimate.as_ref()?)))
+        };
+        let mut values = self.solution.clone();
+        for (agent, estimate) in reports() {
+            values[agent.own.clone()].iter_mut().zip(estimate).for_each(|(to, from)| *to = *from);
+        }
+        let is_shared = self.program.coupling == Coupling::Consensus;
+        let (mut tally, mut cost) = (Tally::default(), 0.0);
+        let first = &self.program.agents[0];
+        let mut sums = vec![(0.0, 0.0); first.limits.len() + first.balances.len()];
+        for (agent, estimate) in reports() {
+            let x = if is_shared {
+                DVector::from_column_slice(estimate)
+            } else {
+                agent.gather(&values)
+            };
+            cost += agent.cost(&x);
+            for row in &agent.constraints {
+                let value = dot(&row.coefficients, x.as_slice());
+                tally.add((row.lower - value).max(value - row.upper), value);
+            }
+            for (sum, row) in sums.iter_mut().zip(agent.limits.iter().chain(&agent.balances)) {
+                *sum = (sum.0 + dot(&row.coefficients, x.as_slice()), sum.1 + row.share);
+            }
+        }
+        for (index, (used, offered)) in sums.into_iter().enumerate() {
+            let excess = used - offered;
+            tally.add(if index < first.limits.len() { excess } else { excess.abs() }, offered);
+        }
+        let disagreement = match is_shared {
+            true => {
+                agreement(estimates, &values, 1.0, distance).disagreement / (1.0 + norm(&values))
+            }
+            false => 0.0,
+        };
+        let gap = (cost - self.optimum).abs() / (1.0 + self.optimum.abs());
+        let error = if gap.is_nan() { gap } else { gap.max(tally.relative).max(disagreement) };
+        Score { error, disagreement, relative: error, violation: tally.absolute }
+    }
+}
+
+/// The worst excess over a limit.
+#[derive(Default)]
+struct Tally {
+    absolute: f64,
+    relative: f64,
+}
+
+impl Tally {
+    fn add(&mut self, excess: f64, size: f64) {
+        self.absolute = self.absolute.max(excess);
+        self.relative = self.relative.max(excess / (1.0 + size.abs()));
+    }
+}

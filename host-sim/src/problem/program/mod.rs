@@ -1,0 +1,105 @@
+//! The `program` problem: a quadratic or linear program whose terms are dealt among agents.
+//!
+//! `file` and `agent` read and check it, and `coupling` numbers the network's variables. From there
+//! on `units`, `local` and `judge` serve every coupling. Only the plan differs between them.
+
+mod agent;
+mod consensus;
+mod coupling;
+mod file;
+mod judge;
+mod local;
+mod units;
+
+use std::path::PathBuf;
+
+use proxmesh::methods::Coupling;
+use serde::Deserialize;
+
+use super::{EstimateRow, JobPlan, Judge, Problem, Scaling, numbered};
+use crate::scenario::Section;
+use crate::{Error, Result, Warnings};
+use agent::Agent;
+use units::Units;
+
+#[derive(Deserialize)]
+struct Settings {
+    file: PathBuf,
+}
+
+/// Makes the nodes' jobs for one coupling.
+type Planner = fn(&Program, &Units) -> JobPlan;
+
+const PLANNERS: &[(Coupling, Planner)] = &[(Coupling::Consensus, consensus::plan)];
+
+struct Program {
+    path: PathBuf,
+    coupling: Coupling,
+    nodes: Vec<u32>,
+    /// In the order of `nodes`.
+    agents: Vec<Agent>,
+    /// The number of variables in the whole network.
+    size: usize,
+    planner: Planner,
+}
+
+pub(super) fn load(section: &Section, _: &mut Warnings) -> Result<Box<dyn Problem>> {
+    let settings: Settings = section.parse()?;
+    let text = section.read("file", &settings.file)?;
+    let (file, path): (file::File, _) = (text.json()?, text.path);
+    let coupling = Coupling::from(file.coupling);
+    let (agents, size) =
+        coupling::tie(coupling, file.agents).map_err(|cause| Error::in_file(&path, cause))?;
+    let Some(&(_, planner)) = PLANNERS.iter().find(|(planned, _)| *planned == coupling) else {
+        return Err(Error::in_file(&path, "this build has no job for that coupling"));
+    };
+    let nodes = agents.iter().map(|agent| agent.node).collect();
+    Ok(Box::new(Program { path, coupling, nodes, agents, size, planner }))
+}
+
+impl Problem for Program {
+    fn nodes(&self) -> &[u32] {
+        &self.nodes
+    }
+
+    fn is_relay(&self, _: usize) -> bool {
+        false
+    }
+
+    fn steps(&self) -> usize {
+        1
+    }
+
+    fn seconds(&self, _: usize) -> f64 {
+        0.0
+    }
+
+    fn readings(&self, _: usize, _: usize, _: &mut dyn FnMut(&[f64])) {}
+
+    fn plan(&self, scaling: Scaling) -> JobPlan {
+        let units = Units::of(self);
+        (self.planner)(self, &if scaling == Scaling::AsGiven { units.as_given() } else { units })
+    }
+
+    fn not_convex(&self) -> Option<Error> {
+        let node = self.agents.iter().find(|agent| !agent.is_convex)?.node;
+        let cause = format!("agent {node}: `P` is not convex, since it has a negative eigenvalue");
+        Some(Error::in_file(&self.path, cause))
+    }
+
+    fn judge(&self) -> Box<dyn Judge + '_> {
+        Box::new(judge::ProgramJudge::new(self))
+    }
+
+    fn error_unit(&self) -> &str {
+        "of the cost or limit"
+    }
+
+    fn columns(&self) -> Vec<String> {
+        numbered('x', self.agents.iter().map(|agent| agent.own.len()).fold(0, usize::max))
+    }
+
+    fn rows(&self, _: usize, estimate: &[f64], take: &mut dyn FnMut(EstimateRow<'_>)) {
+        take(EstimateRow { time: "0", label: None, values: estimate });
+    }
+}
