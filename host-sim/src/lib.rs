@@ -1,5 +1,6 @@
 //! The proxmesh simulator: the code that runs on the nodes, on a simulated radio.
 
+pub mod cli;
 pub mod heap;
 pub mod network;
 pub mod outcome;
@@ -8,6 +9,7 @@ pub mod plan;
 pub mod problem;
 pub mod report;
 pub mod sim;
+mod study;
 
 pub mod error;
 pub mod examples;

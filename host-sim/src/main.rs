@@ -1,3 +1,5 @@
 //! The `proxmesh` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    proxmesh_sim::cli::main()
+}

@@ -21,7 +21,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Get the Cortex-M targets and QEMU if they are missing, then run every test.
+    /// Get the Cortex-M targets, QEMU and Chromium if they are missing, then run every test.
     Test(test::Options),
     /// Build each board's field image as target/firmware/BOARD.elf, and check its budgets.
     Firmware(firmware::Options),
@@ -31,7 +31,7 @@ enum Task {
     Flash(flash::Options),
     /// Check formatting, and run clippy on the host code and on every firmware image.
     Lint,
-    /// Get the Cortex-M targets and QEMU if they are missing, and print the path of QEMU.
+    /// Get the Cortex-M targets, QEMU and Chromium if they are missing, and print the path of QEMU.
     Tools,
 }
 
@@ -51,6 +51,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Lint => lint::run()?,
         Task::Tools => {
             tools::Compiler::get()?;
+            tools::chromium()?;
             println!("{}", tools::qemu()?.display());
         }
     }

@@ -2,7 +2,13 @@
 
 mod folder;
 pub mod number;
+mod run;
+mod summary;
 mod table;
+mod verdict;
 
 pub use folder::OutputFolder;
+pub use run::Run;
+pub(crate) use run::{TRACE_COLUMNS, trace_row};
+pub use summary::{Ending, Summary};
 pub use table::CsvTable;

@@ -47,6 +47,27 @@ pub trait Problem: Send + Sync {
 
     /// Hands over the rows of `estimates.csv` for one node's estimate.
     fn rows(&self, step: usize, estimate: &[f64], take: &mut dyn FnMut(EstimateRow<'_>));
+
+    /// How the report draws the estimates.
+    fn picture(&self) -> Picture {
+        Picture::Coefficients
+    }
+}
+
+/// A way to draw the rows of `estimates.csv`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Picture {
+    /// The unknowns that all nodes share, beside the central solution.
+    Coefficients,
+    /// Each node's own unknowns, beside its part of the central solution.
+    OwnVariables,
+    /// A heat map of the polynomial in dx and dy.
+    Field {
+        /// Where dx and dy are measured from.
+        origin: [f64; 2],
+    },
+    /// Each labelled target's path.
+    Track,
 }
 
 /// The coordinates that a method works in.

@@ -13,7 +13,7 @@ mod settings;
 mod sites;
 mod triangle;
 
-pub use interface::{EstimateRow, JobPlan, Judge, Problem, Scaling, Score, Unsolvable};
+pub use interface::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, Score, Unsolvable};
 
 use proxmesh::math::Packed;
 

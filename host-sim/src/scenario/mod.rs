@@ -1,6 +1,7 @@
 //! The scenario file. Each section is handed, untyped, to the module that knows its keys.
 
 mod document;
+mod fingerprint;
 mod overrides;
 mod section;
 mod value;

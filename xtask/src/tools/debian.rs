@@ -46,6 +46,23 @@ pub fn qemu(cache: &Path) -> Result<PathBuf> {
     })
 }
 
+/// The script that starts Debian's headless Chromium, with the libraries that this machine lacks.
+pub fn chromium(cache: &Path) -> Result<PathBuf> {
+    const NAME: &str = "chromium-headless-shell";
+    once(cache, "chromium", NAME, |apt, root, chromium| {
+        let simulate = ["install", "--simulate", "--reinstall", "--no-install-recommends", NAME];
+        let plan = apt.command("apt-get").args(simulate).read()?;
+        let needed = plan.lines().filter_map(|line| line.strip_prefix("Inst ")?.split(' ').next());
+        apt.unpack(needed, root)?;
+        let start = format!(
+            r#"LD_LIBRARY_PATH="$LD_LIBRARY_PATH:$root/usr/lib/x86_64-linux-gnu/pulseaudio"
+exec "$root/usr/lib/chromium/{NAME}" "$@""#
+        );
+        script(chromium, &format!("{PREAMBLE}\n{start}"))?;
+        Command::new(chromium).arg("--version").read().map(drop)
+    })
+}
+
 /// Has `install` make `cache/name/program`, unless an earlier call finished doing so.
 fn once(
     cache: &Path,

@@ -4,6 +4,7 @@
 //! private folder. `PROXMESH_TOOLCHAIN=debian` goes straight to the last, and `PROXMESH_TOOLS`
 //! moves that folder from `target/tools`.
 
+mod browser;
 mod debian;
 
 use std::env;
@@ -12,6 +13,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
+pub use self::browser::chromium;
 use crate::board::TARGETS;
 use crate::process::{self, Run};
 

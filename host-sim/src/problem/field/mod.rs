@@ -13,8 +13,8 @@ use serde::Deserialize;
 use super::log::{Log, answered_by_log};
 use super::magnitude::Magnitude;
 use super::settings::ReadingSettings;
-use super::sites::Sites;
-use super::{EstimateRow, JobPlan, Judge, Problem, Scaling, numbered, pack};
+use super::sites::{Sites, centroid};
+use super::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, numbered, pack};
 use crate::heap::OwnedRecipe;
 use crate::input::TableSource;
 use crate::scenario::Section;
@@ -101,6 +101,11 @@ impl Problem for Field {
 
     fn judge(&self) -> Box<dyn Judge + '_> {
         Box::new(judge::FieldJudge::new(self))
+    }
+
+    fn picture(&self) -> Picture {
+        let middle = centroid(&self.positions);
+        Picture::Field { origin: [middle[0], middle[1]] }
     }
 
     fn error_unit(&self) -> &str {

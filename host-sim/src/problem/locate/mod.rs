@@ -13,7 +13,7 @@ use super::log::{Log, answered_by_log};
 use super::magnitude::{LARGEST, Magnitude};
 use super::settings::ReadingSettings;
 use super::sites::{Sites, centroid};
-use super::{EstimateRow, JobPlan, Judge, Problem, Scaling, pack};
+use super::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, pack};
 use crate::heap::OwnedRecipe;
 use crate::input::TableSource;
 use crate::scenario::Section;
@@ -149,6 +149,10 @@ impl Problem for Locate {
 
     fn judge(&self) -> Box<dyn Judge + '_> {
         Box::new(judge::LocateJudge::new(self))
+    }
+
+    fn picture(&self) -> Picture {
+        Picture::Track
     }
 
     fn error_unit(&self) -> &str {

@@ -1,0 +1,58 @@
+//! `proxmesh run`.
+
+use std::path::PathBuf;
+
+use super::shared::Simulation;
+use super::watch::{Watch, nothing_finished};
+use super::{Exit, console};
+use crate::Result;
+use crate::output::{Ending, OutputFolder, Run, Summary};
+use crate::plan::Deployment;
+use crate::scenario::Scenario;
+
+/// Simulate a scenario, and judge the nodes against the central solution
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  proxmesh run lab/scenario.toml
+  proxmesh run lab --samples 20 --set network.loss=0.3 --set method.name=dpgm --out lossy")]
+pub struct Options {
+    /// A scenario file, or a folder with scenario.toml in it
+    scenario: PathBuf,
+    #[command(flatten)]
+    simulation: Simulation,
+}
+
+pub fn execute(options: Options) -> Result<Exit> {
+    let scenario = Scenario::load(&options.scenario, &options.simulation.set)?;
+    simulate(&scenario.path().display().to_string(), &scenario, &options.simulation)
+}
+
+/// Runs the scenario, says how it went, and writes its files.
+pub fn simulate(title: &str, scenario: &Scenario, options: &Simulation) -> Result<Exit> {
+    let (deployment, warnings) = console::warned(|warnings| Deployment::plan(scenario, warnings))?;
+    let mut folder = OutputFolder::open(&options.out)?;
+    let outcome = Watch::start(1).run(&deployment, options.samples())?;
+    if outcome.interrupted && outcome.steps.is_empty() {
+        return Ok(nothing_finished());
+    }
+
+    let summary = Summary::new(&deployment, &outcome, &warnings);
+    let (_, verdict) = summary.verdict();
+    console::say(summary.setup());
+    match summary.status {
+        Ending::Ok => console::say(verdict),
+        _ => console::complain("error", verdict),
+    }
+    for fact in summary.facts() {
+        console::say(format_args!("  {:<11}{} {}", fact.name, fact.value, fact.detail));
+    }
+    let run = Run { title, deployment: &deployment, outcome: &outcome, summary: &summary };
+    run.write(&mut folder)?;
+    console::commit(folder)?;
+    Ok(match summary.status {
+        _ if outcome.interrupted => Exit::Interrupted,
+        Ending::Ok => Exit::Done,
+        _ => Exit::Unsolved,
+    })
+}

@@ -1,0 +1,46 @@
+//! Options that several subcommands take.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::ValueHint;
+
+use crate::{Error, Result};
+
+/// What every simulation takes.
+#[derive(clap::Args)]
+pub struct Simulation {
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "out", value_hint = ValueHint::DirPath)]
+    pub out: PathBuf,
+    /// Stop after K time steps
+    #[arg(long, value_name = "K")]
+    samples: Option<NonZeroUsize>,
+    /// Override a key of the scenario, such as network.loss=0.3
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl Simulation {
+    pub fn samples(&self) -> Option<usize> {
+        self.samples.map(NonZeroUsize::get)
+    }
+}
+
+/// How many runs go on at once.
+#[derive(clap::Args)]
+pub struct Threads {
+    /// The number of runs at a time [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    pub fn pool(&self) -> Result<rayon::ThreadPool> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        // The main thread's size, so that whatever `run` can hold fits here too.
+        pool.stack_size(8 << 20)
+            .build()
+            .map_err(|cause| Error::failure(format_args!("cannot start the threads: {cause}")))
+    }
+}
