@@ -1,6 +1,8 @@
 //! The proxmesh simulator: the code that runs on the nodes, on a simulated radio.
 
 pub mod cli;
+pub mod draws;
+pub mod experiment;
 pub mod heap;
 pub mod network;
 pub mod outcome;

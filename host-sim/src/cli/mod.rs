@@ -6,6 +6,7 @@ mod console;
 mod demo;
 mod init;
 mod merge;
+mod reproduce;
 mod run;
 mod shared;
 mod sweep;
@@ -42,6 +43,7 @@ subcommands! {
     Compare => compare,
     Sweep => sweep,
     Merge => merge,
+    Reproduce => reproduce,
     Completions => completions,
 }
 

@@ -1,29 +1,10 @@
 //! What the examples share: seeded draws, layouts and tables.
 
-use proxmesh::math::random;
-use rand_core::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
-
 use super::ExampleFile;
+pub(super) use crate::draws::Draws;
 
 /// A position in metres.
 pub(super) type Point = [f64; 2];
-
-pub(super) struct Draws(Xoshiro256PlusPlus);
-
-impl Draws {
-    pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * random::uniform::<f64, _>(&mut self.0)
-    }
-
-    pub fn normal(&mut self, deviation: f64) -> f64 {
-        deviation * random::normal::<f64, _>(&mut self.0)
-    }
-}
 
 pub(super) fn distance(a: Point, b: Point) -> f64 {
     libm::hypot(a[0] - b[0], a[1] - b[1])

@@ -27,27 +27,27 @@ pub fn suits(name: &str, problem: &dyn Problem) -> bool {
 }
 
 /// One method, with its types erased.
-pub(super) struct Entry {
-    pub(super) name: &'static str,
-    pub(super) profile: Profile,
+pub(crate) struct Entry {
+    pub(crate) name: &'static str,
+    pub(crate) profile: Profile,
     code: u8,
     planner: fn(u8, &Section, &Facts) -> Result<MethodPlan>,
 }
 
 /// A method's parameters, and what is doubtful about them.
-pub(super) struct MethodPlan {
-    pub(super) recipe: OwnedRecipe,
-    pub(super) caution: Option<&'static str>,
+pub(crate) struct MethodPlan {
+    pub(crate) recipe: OwnedRecipe,
+    pub(crate) caution: Option<&'static str>,
 }
 
 impl Entry {
-    pub(super) fn of(scenario: &Scenario) -> Result<&'static Self> {
+    pub(crate) fn of(scenario: &Scenario) -> Result<&'static Self> {
         let name = &scenario.method_name;
         let found = CATALOGUE.iter().find(|entry| entry.name == name);
         found.ok_or_else(|| scenario.method.unknown_value("name", name, &method_names()))
     }
 
-    pub(super) fn plan(&self, section: &Section, facts: &Facts) -> Result<MethodPlan> {
+    pub(crate) fn plan(&self, section: &Section, facts: &Facts) -> Result<MethodPlan> {
         (self.planner)(self.code, section, facts)
     }
 }

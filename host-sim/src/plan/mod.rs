@@ -17,7 +17,7 @@ use proxmesh::methods::{Facts, Links};
 use proxmesh::node::{Config, Precision, Settings};
 use proxmesh::wire::Format;
 
-use self::methods::Entry;
+pub(crate) use self::methods::Entry;
 use self::packing::{Load, Packing};
 use self::settings::{NetworkKeys, RunKeys};
 use crate::error::{Result, Warnings};

@@ -1,0 +1,59 @@
+//! The papers' experiments, run through real nodes and frames on generated data.
+
+mod costs;
+mod findings;
+pub mod graphs;
+pub mod measure;
+mod trial;
+
+pub use costs::Squares;
+pub use findings::{Claim, Curve, Findings, Plot};
+pub use trial::{BoxedJob, Rig, Trial};
+
+use crate::error::{Error, Result, unknown};
+
+macro_rules! experiments {
+    ($($name:literal => $module:ident, $source:literal;)*) => {
+        $(mod $module;)*
+
+        /// Every experiment.
+        pub const ALL: &[Experiment] =
+            &[$(Experiment { name: $name, source: $source, run: $module::run },)*];
+    };
+}
+
+experiments! {}
+
+/// One experiment from a paper.
+pub struct Experiment {
+    /// What `proxmesh reproduce` calls it.
+    pub name: &'static str,
+    /// What it is, and where it was published.
+    pub source: &'static str,
+    /// Runs it. The same size gives the same findings, bit for bit.
+    pub run: fn(Size) -> Result<Findings>,
+}
+
+/// The experiment with this name.
+pub fn find(name: &str) -> Result<&'static Experiment> {
+    ALL.iter().find(|experiment| experiment.name == name).ok_or_else(|| {
+        let names: Vec<_> = ALL.iter().map(|experiment| experiment.name).collect();
+        Error::new(unknown("experiment", name, &names))
+    })
+}
+
+/// How large an experiment is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Size {
+    /// Small enough for a second or two.
+    Quick,
+    /// As in the paper.
+    Full,
+}
+
+impl Size {
+    /// The value for this size.
+    pub fn pick<V>(self, quick: V, full: V) -> V {
+        if self == Self::Quick { quick } else { full }
+    }
+}

@@ -1,0 +1,56 @@
+//! What every catalogued method has to do, with its default parameters.
+
+mod problems;
+
+use proxmesh::math::vector::{distance, norm};
+use proxmesh_sim::plan::method_names;
+
+use self::problems::{Problem, lasso, own_sets, ridge};
+use crate::support::Sandbox;
+
+/// A method, a problem that meets its assumptions, and the rounds that it gets.
+struct Line(&'static str, Problem, u32);
+
+const TABLE: &[Line] = &[
+    Line("auto", ridge, 300),
+    Line("auto", lasso, 300),
+    Line("auto", own_sets, 300),
+    Line("dpgm", lasso, 300),
+];
+
+/// The largest relative distance of a node from the central optimum.
+fn tolerance(method: &str) -> f64 {
+    // DPGM stops in a neighbourhood, whose size is tested against its bound.
+    if method == "dpgm" { 0.1 } else { 1e-3 }
+}
+
+#[test]
+fn every_method_has_a_line() {
+    for name in method_names() {
+        assert!(TABLE.iter().any(|line| line.0 == name), "`{name}` has no line in the table");
+    }
+}
+
+#[test]
+fn every_method_reaches_the_central_optimum() {
+    let mut misses = Vec::new();
+    for (line, &Line(method, problem, rounds)) in TABLE.iter().enumerate() {
+        let dir = Sandbox::new();
+        let optimum = problem(&dir);
+        let keys = format!("--set method.name={method} --set run.rounds={rounds}");
+        dir.run(&format!("run scenario.toml --out out {keys}")).succeeds();
+        let estimates = dir.estimates("out");
+        assert_eq!(estimates.len(), optimum.len());
+        let size = optimum.iter().map(|x| norm(x)).fold(0.0, f64::max);
+        let errors = estimates.iter().zip(&optimum).map(|(row, x)| {
+            assert_eq!(row.values.len(), x.len());
+            distance(&row.values, x) / size
+        });
+        let error = errors.max_by(f64::total_cmp).unwrap();
+        println!("{line} {method}: {error:.1e}");
+        if error.is_nan() || error > tolerance(method) {
+            misses.push(format!("line {line}, {method}: {error:.1e}"));
+        }
+    }
+    assert!(misses.is_empty(), "{misses:#?}");
+}
