@@ -37,9 +37,10 @@ macro_rules! suites {
 }
 
 mod board;
+mod jobs;
 mod math;
 
 mod support;
 
 /// Every folder's tests. This is what runs on the chips.
-pub const FOLDERS: &[Suites] = &[board::SUITES, math::SUITES];
+pub const FOLDERS: &[Suites] = &[board::SUITES, jobs::SUITES, math::SUITES];

@@ -1,10 +1,11 @@
 //! Between the user's unknowns x and the working ones w, where x = centre + M w.
 
 use proxmesh_math::operator::Penalty;
-use proxmesh_math::vector::{dot, row};
+use proxmesh_math::vector::{dot, norm, row, rows_mut};
 use proxmesh_math::{Buffer, BuildError, Real, Storage};
 
 use super::RegressionParameters;
+use super::penalties::{Penalties, rounding};
 use crate::ReadingError;
 use crate::parameters::{in_range, limits, require, unpack};
 
@@ -37,8 +38,8 @@ impl<S: Storage> Coordinates<S> {
         if this.is_diagonal() {
             require(this.stretch.iter().all(|&entry| entry > 0.0))?;
         } else {
-            let is_free = this.lower.iter().chain(&*this.upper).all(|bound| bound.is_infinite());
-            require(size.checked_mul(size) == Some(stretch.len()) && l1 == 0.0 && is_free)?;
+            require(size.checked_mul(size) == Some(stretch.len()))?;
+            require((0..size).all(|k| this.reach(k).is_normal()))?;
         }
         Ok(this)
     }
@@ -91,40 +92,54 @@ impl<S: Storage> Coordinates<S> {
         }
     }
 
-    /// Writes the bounds on w, and if asked the l1 term too.
-    pub fn penalties<T: Real>(&self, with_l1: bool, to: &mut [Penalty<T>]) {
-        if self.is_diagonal() {
-            for (k, to) in to.iter_mut().enumerate() {
-                *to = self.penalty(k, if with_l1 { self.l1 } else { 0.0 });
-            }
+    /// How far x_k moves when w moves by 1 along that unknown's normal.
+    fn reach(&self, k: usize) -> f64 {
+        if self.is_diagonal() { self.entry(k, k) } else { norm(row(&self.stretch, self.centre.len(), k)) }
+    }
+
+    /// The bounds, with no l1 term yet.
+    pub fn penalties<T: Real>(&self) -> Result<Penalties<T, S>, BuildError> {
+        let size = self.centre.len();
+        let is_bounded = self.lower.iter().chain(&*self.upper).any(|bound| bound.is_finite());
+        let is_turned = !self.is_diagonal() && (is_bounded || self.l1 > 0.0);
+        let mut penalties: Penalties<T, S> = Penalties::new(size, is_turned)?;
+        for (i, normal) in rows_mut(&mut penalties.normals, size).enumerate() {
+            let reach = self.reach(i);
+            normal.iter_mut().enumerate().for_each(|(k, to)| *to = T::of(self.entry(i, k) / reach));
+        }
+        for (k, to) in penalties.each.iter_mut().enumerate() {
+            let working = |x: f64| T::of((x - self.centre[k]) / self.reach(k));
+            let [kink, lower, upper] = [0.0, self.lower[k], self.upper[k]].map(working);
+            *to = Penalty { weight: T::ZERO, kink, lower, upper };
+        }
+        Ok(penalties)
+    }
+
+    /// Turns the l1 term on or off.
+    pub fn weigh<T: Real>(&self, penalties: &mut Penalties<T, S>, is_on: bool) {
+        let l1 = if is_on { self.l1 } else { 0.0 };
+        for (k, penalty) in penalties.each.iter_mut().enumerate() {
+            penalty.weight = T::of(l1 * self.reach(k) / self.scale / self.scale);
         }
     }
 
-    fn penalty<T: Real>(&self, k: usize, l1: f64) -> Penalty<T> {
-        let stretch = self.entry(k, k);
-        let working = |x: f64| T::of((x - self.centre[k]) / stretch);
-        Penalty {
-            weight: T::of(l1 * stretch / self.scale / self.scale),
-            kink: working(0.0),
-            lower: working(self.lower[k]),
-            upper: working(self.upper[k]),
-        }
-    }
-
-    /// Writes x. An unknown that sits at zero or on a bound comes out exactly there.
-    pub fn express<T: Real>(&self, w: &[T], x: &mut [f64]) {
-        for (i, ((x, &own), centre)) in x.iter_mut().zip(w).zip(&*self.centre).enumerate() {
-            if !self.is_diagonal() {
+    /// Writes x. An unknown that the l1 term holds at zero, or that sits on a bound, is exactly there.
+    pub fn express<T: Real>(&self, penalties: &Penalties<T, S>, w: &[T], x: &mut [f64]) {
+        let slack = if self.is_diagonal() { T::ZERO } else { rounding(w) };
+        for (i, ((x, &own), marks)) in x.iter_mut().zip(w).zip(&*penalties.each).enumerate() {
+            let (offset, along) = if self.is_diagonal() {
+                (self.entry(i, i) * own.to_f64(), own)
+            } else {
                 let terms = w.iter().enumerate().map(|(k, w)| self.entry(i, k) * w.to_f64());
-                *x = centre + terms.fold(0.0, |sum, term| sum + term);
-                continue;
-            }
-            let marks = self.penalty::<T>(i, 0.0);
-            *x = match own {
-                _ if own == marks.lower => self.lower[i],
-                _ if own == marks.upper => self.upper[i],
-                _ if own == marks.kink => 0.0,
-                _ => centre + self.entry(i, i) * own.to_f64(),
+                let offset = terms.fold(0.0, |sum, term| sum + term);
+                (offset, T::of(offset / self.reach(i)))
+            };
+            let is_at = |mark: T| mark.is_finite() && (along - mark).abs() <= slack;
+            *x = match () {
+                () if is_at(marks.lower) => self.lower[i],
+                () if is_at(marks.upper) => self.upper[i],
+                () if is_at(marks.kink) && self.l1 > 0.0 => 0.0,
+                () => self.centre[i] + offset,
             };
         }
     }

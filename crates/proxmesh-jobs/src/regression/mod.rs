@@ -1,10 +1,10 @@
 //! Fitting one linear model to the rows that all the nodes hold.
 
 mod coordinates;
+mod penalties;
 mod samples;
 mod spectrum;
 
-use proxmesh_math::operator::{Penalty, Separable};
 use proxmesh_math::solve::{Budget, ProximalGradient, Solution, coordinate_descent, exact};
 use proxmesh_math::{Buffer, BuildError, Cost, Packed, Prox, Pull, Real, Recipe, Smooth, Storage};
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,7 @@ use crate::age::Clock;
 use crate::parameters::require;
 use crate::{BuildJob, Fit, Job, ReadingError};
 use coordinates::Coordinates;
+use penalties::Penalties;
 use samples::Samples;
 
 /// One node's part in a regression. Weights and bounds are in the user's units.
@@ -57,7 +58,7 @@ impl RegressionParameters<'_> {
 pub struct Regression<T: Real, S: Storage> {
     coordinates: Coordinates<S>,
     samples: Samples<T, S>,
-    penalties: S::Vector<Penalty<T>>,
+    penalties: Penalties<T, S>,
     scratch: S::Vector<T>,
     solver: ProximalGradient<T, S>,
     clock: Clock,
@@ -70,23 +71,18 @@ impl<T: Real, S: Storage> Regression<T, S> {
     pub fn new(parameters: &RegressionParameters<'_>) -> Result<Self, BuildError> {
         let size = parameters.centre.len();
         require(size > 0)?;
-        let mut job = Self {
-            coordinates: Coordinates::new(parameters)?,
-            samples: Samples::new(size, parameters)?,
-            penalties: Buffer::zeros(size)?,
+        let samples = Samples::new(size, parameters)?;
+        let coordinates = Coordinates::new(parameters)?;
+        Ok(Self {
+            penalties: coordinates.penalties()?,
+            coordinates,
+            samples,
             scratch: Buffer::zeros(size)?,
             solver: ProximalGradient::new(size)?,
             clock: Clock::new(parameters.max_age),
             taken: 0.0,
             is_new_step: true,
-        };
-        job.become_relay();
-        Ok(job)
-    }
-
-    fn become_relay(&mut self) {
-        self.samples.clear();
-        self.coordinates.penalties(false, &mut self.penalties);
+        })
     }
 }
 
@@ -105,7 +101,8 @@ impl<T: Real, S: Storage> Job<T> for Regression<T, S> {
         self.clock.now = time;
         self.is_new_step = true;
         if self.clock.has_expired(self.taken) {
-            self.become_relay();
+            self.samples.clear();
+self.coordinates.weigh(&mut self.penalties, false);
         }
     }
 
@@ -116,7 +113,7 @@ impl<T: Real, S: Storage> Job<T> for Regression<T, S> {
         if self.is_new_step {
             self.samples.clear();
             self.coordinates.ridge(|row, miss| self.samples.add_square(row, miss));
-            self.coordinates.penalties(true, &mut self.penalties);
+            self.coordinates.weigh(&mut self.penalties, true);
             (self.taken, self.is_new_step) = (self.clock.now, false);
         }
         self.samples.add(&self.scratch, target)
@@ -127,18 +124,20 @@ impl<T: Real, S: Storage> Job<T> for Regression<T, S> {
     }
 
     fn express(&self, x: &[T], estimate: &mut [f64]) {
-        self.coordinates.express(x, estimate);
+        self.coordinates.express(&self.penalties, x, estimate);
     }
 }
 
 impl<T: Real, S: Storage> Cost<T> for Regression<T, S> {
     fn dimension(&self) -> usize {
-        self.penalties.len()
+        self.scratch.len()
     }
 
     fn start(&self, x: &mut [T]) {
-        for (x, penalty) in x.iter_mut().zip(&*self.penalties) {
-            *x = T::ZERO.clip(penalty.lower, penalty.upper);
+        // The centre is within the bounds wherever those do not lie along the axes.
+        x.fill(T::ZERO);
+        if let Some(separable) = self.penalties.as_separable() {
+            separable.prox(T::ZERO, x);
         }
     }
 
@@ -147,19 +146,20 @@ impl<T: Real, S: Storage> Cost<T> for Regression<T, S> {
     }
 
     fn nonsmooth_value(&self, x: &[T]) -> T {
-        Separable(&self.penalties).value(x)
+        self.penalties.value(x)
     }
 
     fn prox_nonsmooth(&mut self, step: T, x: &mut [T], _: Budget<T>) -> Solution<T> {
-        Separable(&self.penalties).prox(step, x);
+        self.penalties.prox(step, x);
         exact(x)
     }
 
     fn prox(&mut self, pull: Pull<'_, T>, x: &mut [T], budget: Budget<T>) -> Solution<T> {
-        let penalty = Separable(&self.penalties);
-        match self.samples.as_quadratic() {
-            Some(cost) => coordinate_descent(cost, penalty, pull, x, &mut self.scratch, budget),
-            None => self.solver.solve(&self.samples, &penalty, pull, x, budget),
+        match (self.samples.as_quadratic(), self.penalties.as_separable()) {
+            (Some(squares), Some(penalties)) => {
+                coordinate_descent(squares, penalties, pull, x, &mut self.scratch, budget)
+            }
+            _ => self.solver.solve(&self.samples, &self.penalties, pull, x, budget),
         }
     }
 }

@@ -17,6 +17,10 @@ use crate::problem::{JobPlan, Problem, Scaling, pack};
 /// A logistic row's curvature is ¼ at even odds, and about this over a usual fit's rows.
 const USUAL_LOGISTIC_CURVATURE: f64 = 0.1;
 
+/// Whitening makes the step for an l1 term or bounds dearer. It pays once the Hessian, scaled to a
+/// unit diagonal, has an eigenvalue below this, as it has for a pressure beside an intercept.
+const NEARLY_COLLINEAR: f64 = 0.05;
+
 /// x = `centre` + `stretch` · w, and the cost is divided by `scale`².
 struct Coordinates {
     centre: Vec<f64>,
@@ -71,12 +75,13 @@ fn conditioned(problem: &Regression) -> Coordinates {
     let centre = centre(problem);
     let scale = if problem.fit == Fit::Logistic { 1.0 } else { usual_miss(problem, &centre) };
     let hessian = usual_hessian(problem, row_curvature(problem, &centre));
-    let whitening = hessian.inverse().filter(|_| problem.penalties.is_smooth());
-    let stretch = whitening.unwrap_or_else(|| {
-        let lengths = hessian.lengths().into_iter();
-        let diagonal = lengths.map(|length| if length > 0.0 { length.recip() } else { 1.0 });
-        DMatrix::from_diagonal(&DVector::from_iterator(problem.size(), diagonal))
-    });
+    let lengths = hessian.lengths().into_iter();
+    let units = lengths.map(|length| if length > 0.0 { length.recip() } else { 1.0 });
+    let diagonal = DMatrix::from_diagonal(&DVector::from_iterator(problem.size(), units));
+    let scaled = hessian.factor() * &diagonal;
+    let least = scaled.tr_mul(&scaled).symmetric_eigenvalues().min();
+    let is_worthwhile = problem.penalties.is_smooth() || least < NEARLY_COLLINEAR;
+    let stretch = hessian.inverse().filter(|_| is_worthwhile).unwrap_or(diagonal);
     Coordinates { centre, stretch: stretch * scale, scale }
 }
 
