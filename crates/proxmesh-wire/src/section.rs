@@ -12,6 +12,13 @@ pub enum Section<'a> {
     Values(Fragments<'a>),
 }
 
+impl<'a> Section<'a> {
+    /// Its fragments, if it is a section of values.
+    pub fn values(self) -> Option<Fragments<'a>> {
+        if let Self::Values(fragments) = self { Some(fragments) } else { None }
+    }
+}
+
 /// What all fragments of one section share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Layout {

@@ -17,11 +17,12 @@ pub const fn encoded_size(payload: usize) -> usize {
 /// The leading zero ends whatever noise came before.
 pub fn encode<'a>(payload: &[u8], line: &'a mut [u8]) -> Option<&'a [u8]> {
     let line = line.get_mut(..encoded_size(payload.len()))?;
-    line.fill(0);
     let mut encoder = cobs::CobsEncoder::new(line.get_mut(1..)?);
     encoder.push(payload).ok()?;
     encoder.push(&CRC.checksum(payload).to_le_bytes()).ok()?;
     let length = encoder.finalize();
+    *line.first_mut()? = 0;
+    *line.get_mut(length + 1)? = 0;
     line.get(..length + 2)
 }
 

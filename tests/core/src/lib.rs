@@ -39,8 +39,11 @@ macro_rules! suites {
 mod board;
 mod jobs;
 mod math;
+mod node;
+mod wire;
 
 mod support;
 
 /// Every folder's tests. This is what runs on the chips.
-pub const FOLDERS: &[Suites] = &[board::SUITES, jobs::SUITES, math::SUITES];
+pub const FOLDERS: &[Suites] =
+    &[board::SUITES, jobs::SUITES, math::SUITES, node::SUITES, wire::SUITES];

@@ -94,7 +94,11 @@ impl<S: Storage> Coordinates<S> {
 
     /// How far x_k moves when w moves by 1 along that unknown's normal.
     fn reach(&self, k: usize) -> f64 {
-        if self.is_diagonal() { self.entry(k, k) } else { norm(row(&self.stretch, self.centre.len(), k)) }
+        if self.is_diagonal() {
+            self.entry(k, k)
+        } else {
+            norm(row(&self.stretch, self.centre.len(), k))
+        }
     }
 
     /// The bounds, with no l1 term yet.

@@ -102,7 +102,7 @@ impl<T: Real, S: Storage> Job<T> for Regression<T, S> {
         self.is_new_step = true;
         if self.clock.has_expired(self.taken) {
             self.samples.clear();
-self.coordinates.weigh(&mut self.penalties, false);
+            self.coordinates.weigh(&mut self.penalties, false);
         }
     }
 

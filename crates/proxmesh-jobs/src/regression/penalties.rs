@@ -56,8 +56,14 @@ impl<T: Real, S: Storage> Penalties<T, S> {
         copy(from, x);
         for _ in 0..2 * size + 2 {
             linear.fill(T::ZERO);
-            for (k, (penalty, normal)) in self.each.iter().zip(rows(&self.normals, size)).enumerate() {
-                is_above[k] = if has_two_sides(penalty) { is_above[k] } else { penalty.kink <= penalty.lower };
+            for (k, (penalty, normal)) in
+                self.each.iter().zip(rows(&self.normals, size)).enumerate()
+            {
+                is_above[k] = if has_two_sides(penalty) {
+                    is_above[k]
+                } else {
+                    penalty.kink <= penalty.lower
+                };
                 (lower[k], upper[k]) = (penalty.lower, penalty.upper);
                 if has_two_sides(penalty) {
                     *(if is_above[k] { &mut lower[k] } else { &mut upper[k] }) = penalty.kink;
@@ -101,12 +107,15 @@ impl<T: Real, S: Storage> Prox<T> for Penalties<T, S> {
         if let Some(separable) = self.as_separable() {
             return separable.value(x);
         }
-        self.each.iter().zip(rows(&self.normals, x.len())).fold(T::ZERO, |sum, (penalty, normal)| {
-            let along = dot(normal, x);
-            let inside = along.clip(penalty.lower, penalty.upper);
-            let along = if (inside - along).abs() <= rounding(x) { inside } else { along };
-            sum + Separable(&[*penalty]).value(&[along])
-        })
+        self.each.iter().zip(rows(&self.normals, x.len())).fold(
+            T::ZERO,
+            |sum, (penalty, normal)| {
+                let along = dot(normal, x);
+                let inside = along.clip(penalty.lower, penalty.upper);
+                let along = if (inside - along).abs() <= rounding(x) { inside } else { along };
+                sum + Separable(&[*penalty]).value(&[along])
+            },
+        )
     }
 
     fn prox(&self, step: T, x: &mut [T]) {

@@ -1,0 +1,60 @@
+//! Three nodes in a row. Node k's cost is ½‖x − `TARGETS[k]`‖², so they should agree on the mean.
+
+use proxmesh::jobs::Plain;
+use proxmesh::math::operator::{LeastSquares, Zero};
+use proxmesh::math::{Composite, Fixed};
+use proxmesh::methods::{Catalogued, Direction, Method};
+use proxmesh::node::{Boot, Micros, Node, PlannedLink, Settings};
+use proxmesh::wire::Frame;
+
+pub type Small = Fixed<2, 2>;
+type Cost = Composite<f32, Small, LeastSquares<'static, f32>, Zero>;
+pub type Member<M> = Node<f32, Small, M, Plain<Cost>>;
+
+pub const TARGETS: [[f32; 2]; 3] = [[3.0, 0.0], [0.0, -6.0], [6.0, 3.0]];
+pub const MEAN: [f64; 2] = [3.0, -1.0];
+const PERIOD: Micros = 1_000_000;
+
+pub fn member<M: Catalogued<f32>>(id: u32, parameters: M::Parameters, boot: Boot) -> Member<M> {
+    let smooth = LeastSquares { rows: &[1.0, 0.0, 0.0, 1.0], targets: &TARGETS[id as usize] };
+    let mut cost = Composite::new(2, smooth, Zero).unwrap();
+    let peers = (0..3).filter(move |peer: &u32| peer.abs_diff(id) == 1);
+    let links =
+        peers.map(|peer| PlannedLink { peer, direction: Direction::Both, share: 3, delivery: 255 });
+    let method = M::new(parameters, &mut cost, links.clone().count()).unwrap();
+    Node::new(Settings::new(id), links, method, Plain(cost), boot).unwrap()
+}
+
+pub fn estimate<M: Method<f32>>(node: &Member<M>) -> [f64; 2] {
+    let mut estimate = [0.0; 2];
+    node.estimate(&mut estimate);
+    estimate
+}
+
+pub struct Trio<M> {
+    pub nodes: [Member<M>; 3],
+    pub now: Micros,
+}
+
+impl<M: Catalogued<f32, Parameters: Copy>> Trio<M> {
+    pub fn new(parameters: M::Parameters) -> Self {
+        Self { nodes: [0, 1, 2].map(|id| member(id, parameters, Boot::default())), now: 0 }
+    }
+
+    /// Runs some rounds, in which a frame arrives if `arrives(from, to)`.
+    pub fn run(&mut self, rounds: u64, mut arrives: impl FnMut(usize, usize) -> bool) {
+        let end = self.now + rounds * PERIOD;
+        while let Some((now, from)) =
+            (0..3).map(|k| (self.nodes[k].deadline(), k)).min().filter(|due| due.0 <= end)
+        {
+            while let Some(frame) =
+                self.nodes[from].poll(now).map(|frame| Frame::from_slice(frame).unwrap())
+            {
+                for to in (0..3).filter(|&to| to != from && arrives(from, to)) {
+                    self.nodes[to].receive(now, &frame);
+                }
+            }
+        }
+        self.now = end;
+    }
+}

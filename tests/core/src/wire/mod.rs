@@ -1,0 +1,6 @@
+//! Tests of `proxmesh-wire`.
+
+mod frames;
+mod serial;
+
+suites![frames, serial];
