@@ -55,7 +55,8 @@ pub trait Method<T: Real> {
 pub struct Context<'a, T> {
     /// This node's id.
     pub node: u32,
-    /// The number of this round, from 0. It wraps.
+    /// The number of this round, from 0. After 2³² − 1 it goes on with 2³¹. It leaps when the
+    /// node has slept, or falls in step with a neighbour that is ahead.
     pub round: u32,
     /// Whether this is the node's first round, or its first since a time step began.
     pub new_sample: bool,

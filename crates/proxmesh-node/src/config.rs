@@ -62,12 +62,22 @@ pub struct Settings {
     pub format: Format,
     /// Whether to send one frame per round. The neighbours that do not fit come first in the next.
     pub one_frame: bool,
+    /// Whether to keep rounds in step with the neighbours', by a clock in each round's first frame.
+    pub keep_step: bool,
 }
 
 impl Settings {
     /// Rounds of a second, with `f32` values in as many frames as they take.
     pub const fn new(id: NodeId) -> Self {
-        Self { id, network: 0, seed: 0, period: 1_000_000, format: Format::F32, one_frame: false }
+        Self {
+            id,
+            network: 0,
+            seed: 0,
+            period: 1_000_000,
+            format: Format::F32,
+            one_frame: false,
+            keep_step: false,
+        }
     }
 }
 

@@ -1,9 +1,16 @@
 //! Rounds, and the node's turn to transmit within each.
+//!
+//! Nodes that keep in step follow whichever neighbour's clock is furthest ahead. Delay and rounding
+//! only make a clock seem behind, so they cannot drive the network on, and equal clocks stay as they are.
 
 use proxmesh_math::random;
+use proxmesh_wire::Clock;
 use rand_core::Rng;
 
 use crate::Micros;
+
+/// A lead below this part of a round is let be: it may be an error in the time of reception.
+const TOLERANCE: u32 = 256;
 
 /// What is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +27,16 @@ pub(crate) struct Schedule {
     start: Micros,
     /// `None` once this round's turn is taken.
     turn: Option<Micros>,
+    /// Whether a frame of this round has carried the clock.
+    is_stamped: bool,
+    /// The most that a neighbour was ahead in this round.
+    lead: Micros,
 }
 
 impl Schedule {
     pub(crate) fn new(period: u32, now: Micros, rng: &mut dyn Rng) -> Self {
-        let mut schedule = Self { period, round: 0, start: now, turn: None };
+        let mut schedule =
+            Self { period, round: 0, start: now, turn: None, is_stamped: false, lead: 0 };
         schedule.draw_turn(rng);
         schedule
     }
@@ -42,11 +54,34 @@ impl Schedule {
         (now >= self.deadline()).then(|| self.turn.take().map_or(Event::Close, |_| Event::Turn))
     }
 
-    /// Starts the round that `now` lies in. Rounds that the node slept through are not made up.
+    /// The clock for a frame that goes out now, if it is the round's first: later ones wait for the air.
+    pub(crate) fn stamp(&mut self, now: Micros) -> Option<Clock> {
+        let (elapsed, period) = (now.saturating_sub(self.start), u64::from(self.period));
+        (!core::mem::replace(&mut self.is_stamped, true)).then(|| Clock {
+            round: Clock::round_after(self.round, elapsed / period),
+            phase: (((elapsed % period) << u16::BITS) / period) as u16,
+        })
+    }
+
+    /// Notes a neighbour's clock. It takes effect when the round closes, so the deadline stands.
+    pub(crate) fn hear(&mut self, now: Micros, clock: Clock) {
+        let Some(rounds) = clock.rounds_past(self.round) else { return };
+        let period = u64::from(self.period);
+        let theirs = u64::from(rounds) * period + ((u64::from(clock.phase) * period) >> u16::BITS);
+        let lead = theirs.saturating_sub(now.saturating_sub(self.start));
+        if lead > u64::from(self.period / TOLERANCE) {
+            self.lead = self.lead.max(lead);
+        }
+    }
+
+    /// Starts the round that `now` lies in, by the clock that is furthest ahead. Rounds that the
+    /// node slept through or was behind by are not made up.
     pub(crate) fn advance(&mut self, now: Micros, rng: &mut dyn Rng) {
-        let rounds = (now.saturating_sub(self.start) / u64::from(self.period)).max(1);
-        self.start = self.start.saturating_add(rounds * u64::from(self.period));
-        self.round = self.round.wrapping_add(rounds as u32);
+        let (lead, period) = (core::mem::take(&mut self.lead), u64::from(self.period));
+        let elapsed = now.saturating_sub(self.start).saturating_add(lead);
+        self.start = now.saturating_sub(elapsed % period);
+        self.round = Clock::round_after(self.round, elapsed / period);
+        self.is_stamped = false;
         self.draw_turn(rng);
     }
 

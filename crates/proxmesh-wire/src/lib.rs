@@ -7,11 +7,13 @@
 pub mod serial;
 
 mod builder;
+mod clock;
 mod format;
 mod header;
 mod section;
 
 pub use builder::{FrameBuilder, Outgoing};
+pub use clock::Clock;
 pub use format::{Format, Values};
 pub use header::Header;
 pub use section::{Body, Fragment, Fragments, Section};

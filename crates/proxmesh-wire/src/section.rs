@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Format, NodeId, Values, WireError};
+use crate::{Clock, Format, NodeId, Values, WireError};
 
 /// One section of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -10,6 +10,8 @@ pub enum Section<'a> {
     /// Pieces of a method's messages.
     #[serde(borrow)]
     Values(Fragments<'a>),
+    /// When the frame was sent, for methods whose neighbours keep their rounds in step.
+    Clock(Clock),
 }
 
 impl<'a> Section<'a> {
@@ -99,6 +101,7 @@ impl<'a> Body<'a> {
         while !body.0.is_empty() {
             match body.next().ok_or(WireError::Malformed)? {
                 Section::Values(fragments) => fragments.check()?,
+                Section::Clock(_) => {}
             }
         }
         Ok(Self(bytes))

@@ -133,6 +133,7 @@ impl Deployment {
                 period,
                 format,
                 one_frame,
+                keep_step: method.profile.needs_rounds,
                 ..Settings::new(0)
             },
             conditions,

@@ -14,7 +14,6 @@ pub(super) fn disturb(frame: &[u8], deviation: f64, seed: u64) -> Option<Frame> 
     let (mut noisy, mut room) = (Frame::new(), [0.0; proxmesh::wire::MAX_FRAME]);
     let mut builder = FrameBuilder::new(&mut noisy, header, 0);
     for section in Body::parse(rest).ok()? {
-        #[allow(irrefutable_let_patterns)]
         let Section::Values(fragments) = section else {
             builder.section(&section).then_some(())?;
             continue;

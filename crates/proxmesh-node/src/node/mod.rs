@@ -143,7 +143,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         &self.settings
     }
 
-    /// The number of the current round. It wraps.
+    /// The number of the current round. After 2³² − 1 it goes on with 2³¹.
     pub fn round(&self) -> u32 {
         self.schedule.round()
     }

@@ -42,7 +42,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         count(&mut self.counters.corrupt);
     }
 
-    fn take_frame(&mut self, _now: Micros, frame: &[u8]) -> Result<(), Refusal> {
+    fn take_frame(&mut self, now: Micros, frame: &[u8]) -> Result<(), Refusal> {
         let (header, rest) = Header::parse(frame)?;
         if header.network != self.settings.network {
             return Err(Refusal::Foreign);
@@ -55,6 +55,8 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         for section in body {
             match section {
                 Section::Values(fragments) => self.take_values(slot, fragments)?,
+                Section::Clock(clock) if self.settings.keep_step => self.schedule.hear(now, clock),
+                Section::Clock(_) => {}
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use proxmesh_jobs::Job;
 use proxmesh_math::solve::SolveError;
 use proxmesh_math::{Real, Storage};
 use proxmesh_methods::{Context, Method};
-use proxmesh_wire::{FrameBuilder, Header};
+use proxmesh_wire::{FrameBuilder, Header, Section};
 
 use super::Node;
 use crate::Micros;
@@ -21,7 +21,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     pub fn poll(&mut self, now: Micros) -> Option<&[u8]> {
         // A round that closes now is followed by at most one turn, so this many events can be due.
         for _ in 0..4 {
-            if self.outbox.is_open() && self.build_frame() {
+            if self.outbox.is_open() && self.build_frame(now) {
                 return Some(&self.frame);
             }
             match self.schedule.take_due(now)? {
@@ -65,11 +65,16 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     }
 
     /// Writes the next frame of this turn, and says whether there is one.
-    fn build_frame(&mut self) -> bool {
+    fn build_frame(&mut self, now: Micros) -> bool {
         let settings = &self.settings;
         let header =
             Header { network: settings.network, sender: settings.id, sequence: self.sequence };
         let mut frame = FrameBuilder::new(&mut self.frame, header, 0);
+        if settings.keep_step
+            && let Some(clock) = self.schedule.stamp(now)
+        {
+            frame.section(&Section::Clock(clock));
+        }
         let links = self.neighbours.links();
         if self
             .outbox
