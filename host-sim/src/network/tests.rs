@@ -39,7 +39,7 @@ fn chosen_links_keep_the_one_weak_link_between_two_clusters() {
     topology.link(3, 20, 0.1);
     topology.link(20, 3, 0.2);
     let graph = Graph::chosen(&topology, 8);
-    assert_eq!(graph.cut_off(&everyone(&topology)), []);
+    assert!(graph.cut_off(&everyone(&topology)).is_empty());
     assert!((0..30).all(|node| (4..=8).contains(&graph.neighbours(node).len())));
 }
 
