@@ -117,6 +117,11 @@ impl<T> TimelineBuilder<T> {
         if let Some(first) = first_repeat {
             warnings.warn(format_args!("{first}; the later line counts ({repeats} in all)"));
         }
+        if looks_like_day_numbers(&self.times) {
+            let cause = "the times are read as seconds, but look like a spreadsheet's day numbers; \
+                         if they are, format the column as dates and save it again";
+            warnings.warn(Error::in_file(&self.file, cause));
+        }
         Ok(self.into_steps())
     }
 
@@ -144,6 +149,14 @@ impl<T> TimelineBuilder<T> {
         }
         Timeline { entries, steps }
     }
+}
+
+/// A date that lost its format is a count of days since 1900: here 1982 to 2064, in whole seconds.
+fn looks_like_day_numbers(times: &[Time]) -> bool {
+    let is_whole = |value: f64, within: f64| (value - value.round()).abs() < within;
+    let mut days = times.iter().map(|time| time.seconds());
+    days.clone().all(|day| (30_000.0..60_000.0).contains(&day) && is_whole(day * 86_400.0, 0.05))
+        && days.any(|day| !is_whole(day * 1000.0, 1e-4))
 }
 
 /// Intervals are counted from zero seconds, or from midnight on the readings' own clock.

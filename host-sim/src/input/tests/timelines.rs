@@ -55,3 +55,12 @@ fn duplicates_are_named() {
     );
     assert_eq!(steps("0,1,5|0,1,6", Some(1.0), &mut warnings).unwrap(), ["0: 1=6"]);
 }
+
+#[test]
+fn dates_that_lost_their_format_get_a_warning() {
+    let mut warnings = Warnings::new();
+    steps("43832.5,1,5|43832.6,1,6", None, &mut warnings).unwrap();
+    assert!(warnings.is_empty());
+    steps("43832.5,1,5|43832.5420138889,1,6", None, &mut warnings).unwrap();
+    assert!(warnings.iter().any(|warning| warning.contains("day numbers")));
+}
