@@ -16,7 +16,8 @@ fn refused(name: &str, text: impl AsRef<[u8]>) -> Finished {
 
 #[test]
 fn a_reading_that_is_no_number() {
-    refused("readings.csv", READINGS.replace("22.5", "abc")).says("readings.csv, line 3: `abc` in column `3` is not a number");
+    refused("readings.csv", READINGS.replace("22.5", "abc"))
+        .says("readings.csv, line 3: `abc` in column `3` is not a number");
 }
 
 #[test]
@@ -29,26 +30,42 @@ fn a_missing_file() {
 
 #[test]
 fn a_mistyped_key_or_value() {
-    for (right, wrong, line) in [("degree", "degre", 6), ("field", "feild", 3), ("two_way", "twoway", 9), ("rounds", "round", 11)] {
+    for (right, wrong, line) in [
+        ("degree", "degre", 6),
+        ("field", "feild", 3),
+        ("two_way", "twoway", 9),
+        ("rounds", "round", 11),
+    ] {
         refused("scenario.toml", SCENARIO.replace(right, wrong))
             .says(&format!("scenario.toml, line {line}"))
             .says(&format!("did you mean `{right}`"));
     }
-    clean().run(&format!("{RUN} --set method.name=dgpm")).exits(2).says("--set method.name=dgpm").says("`dpgm`");
+    clean()
+        .run(&format!("{RUN} --set method.name=dgpm"))
+        .exits(2)
+        .says("--set method.name=dgpm")
+        .says("`dpgm`");
 }
 
 #[test]
 fn duplicate_rows() {
     refused("nodes.csv", format!("{NODES}2,3,3\n")).says("nodes.csv, line 6: duplicate of line 3");
-    refused("links.csv", format!("{LINKS}1,2,0.1\n")).says("links.csv, line 6: duplicate of line 2");
-    refused("readings.csv", format!("{READINGS}0,7\n")).says("readings.csv, line 5: duplicate of line 2");
+    refused("links.csv", format!("{LINKS}1,2,0.1\n"))
+        .says("links.csv, line 6: duplicate of line 2");
+    refused("readings.csv", format!("{READINGS}0,7\n"))
+        .says("readings.csv, line 5: duplicate of line 2");
     let dir = clean();
-    dir.write("readings.csv", format!("{READINGS}0,20.5\n")).run(RUN).succeeds().says("duplicate of line 2");
+    dir.write("readings.csv", format!("{READINGS}0,20.5\n"))
+        .run(RUN)
+        .succeeds()
+        .says("duplicate of line 2");
 }
 
 #[test]
 fn too_few_positions_for_the_degree() {
-    refused("scenario.toml", SCENARIO.replace("degree = 1", "degree = 2")).says("line 6").says("positions");
+    refused("scenario.toml", SCENARIO.replace("degree = 1", "degree = 2"))
+        .says("line 6")
+        .says("positions");
 }
 
 #[test]
@@ -63,6 +80,9 @@ fn input_past_a_limit() {
 
     let names: String = (0..65).map(|k| format!("a{k},")).collect();
     dir.write("samples.csv", format!("node,{names}y\n"));
-    dir.write("scenario.toml", "[problem]\nkind = 'regression'\nsamples = 'samples.csv'\n[network]\nlinks = 'links.csv'");
+    dir.write(
+        "scenario.toml",
+        "[problem]\nkind = 'regression'\nsamples = 'samples.csv'\n[network]\nlinks = 'links.csv'",
+    );
     dir.run(RUN).exits(2).says("samples.csv, line 1").says("limit of 64");
 }

@@ -38,7 +38,9 @@ fn estimates(dir: &Sandbox, options: &str) -> String {
 }
 
 fn rewrite_tables(dir: &Sandbox, form: impl Fn(&str) -> Vec<u8>) {
-    dir.write("nodes.csv", form(NODES)).write("links.csv", form(LINKS)).write("readings.csv", form(READINGS));
+    dir.write("nodes.csv", form(NODES))
+        .write("links.csv", form(LINKS))
+        .write("readings.csv", form(READINGS));
 }
 
 fn each_line(text: &str, change: impl Fn(&str) -> String) -> String {
@@ -120,7 +122,9 @@ fn a_gap_keeps_the_last_reading() {
     let expected = estimates(&dir, "");
     dir.write("readings.csv", READINGS.replace(",,", ",0,"));
     assert_ne!(estimates(&dir, ""), expected);
-    dir.write("readings.csv", READINGS).run("run scenario.toml --out out --set run.rounds=200").succeeds();
+    dir.write("readings.csv", READINGS)
+        .run("run scenario.toml --out out --set run.rounds=200")
+        .succeeds();
     // A least-squares plane passes through the mean reading at the mean position.
     let mean = (20.75 + 21.125 + 22.5 + 19.5) / 4.0;
     let step: Vec<_> = dir.estimates("out").into_iter().filter(|row| row.time == "60").collect();
@@ -134,12 +138,16 @@ fn dates_give_the_same_estimates_and_print_in_iso_8601() {
         each_line(text, |line| {
             let (time, rest) = line.split_once(',').unwrap();
             let minute = time.parse::<u32>().map(|seconds| (20 + seconds / 60).to_string());
-            minute.map_or(line.to_owned(), |minute| format!("{},{rest}", pattern.replace("mm", &minute)))
+            minute.map_or(line.to_owned(), |minute| {
+                format!("{},{rest}", pattern.replace("mm", &minute))
+            })
         })
     };
     let dir = clean();
     let expected = with_times(&estimates(&dir, ""), "2018-12-21T10:mm:00");
-    for pattern in ["2018-12-21T10:mm:00", "2018-12-21 10:mm", "21.12.2018 10:mm", "12/21/2018 10:mm AM"] {
+    for pattern in
+        ["2018-12-21T10:mm:00", "2018-12-21 10:mm", "21.12.2018 10:mm", "12/21/2018 10:mm AM"]
+    {
         dir.write("readings.csv", with_times(READINGS, pattern));
         assert_eq!(estimates(&dir, ""), expected, "{pattern}");
     }
@@ -171,7 +179,8 @@ fn useless_link_rows_change_nothing() {
     let dir = clean();
     let expected = estimates(&dir, "");
     dir.write("links.csv", format!("{LINKS}0,3\n1,99,0.5\n2,2,1\n1,3,0\n"));
-    let finished = dir.run("run scenario.toml --out out").succeeds().says("links.csv, line 6").says("0, 99");
+    let finished =
+        dir.run("run scenario.toml --out out").succeeds().says("links.csv, line 6").says("0, 99");
     assert_eq!(finished.stderr.matches("unknown nodes").count(), 1);
     assert_eq!(dir.read("out/estimates.csv"), expected);
 }

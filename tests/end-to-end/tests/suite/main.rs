@@ -1,6 +1,8 @@
 //! End-to-end tests. They share one binary, so that the simulator is linked once.
 
+mod bad_input;
 mod command;
+mod file_forms;
 mod methods;
 mod reproduce;
 #[allow(dead_code)]
