@@ -7,7 +7,7 @@ use proxmesh_methods::Direction;
 use proxmesh_wire::{Format, NodeId};
 use serde::{Deserialize, Serialize};
 
-use crate::Micros;
+use crate::{Credentials, Micros};
 
 /// The version of the configuration format, and the first byte of an encoded [`Config`].
 pub const CONFIG_VERSION: u8 = 1;
@@ -26,6 +26,8 @@ pub struct Config<'a> {
     pub method: Recipe<'a>,
     /// Its job.
     pub job: Recipe<'a>,
+    /// Its key, if its frames are sealed.
+    pub credentials: Option<Credentials>,
 }
 
 impl<'a> Config<'a> {
@@ -88,6 +90,9 @@ pub struct Boot {
     pub now: Micros,
     /// A number that differs from one start of this node to the next.
     pub entropy: u64,
+    /// Counts the node's starts. A secure node needs it, and its nonces rest on it: the driver
+    /// raises it, and has it in flash, before each start. Only new [`Credentials`] let it start over.
+    pub epoch: Option<u32>,
 }
 
 /// The type that a node computes in.
@@ -170,4 +175,10 @@ pub enum ConfigError {
     /// There are too many neighbours, or a message is too long.
     #[error("the node cannot start: {0}")]
     Capacity(#[from] CapacityError),
+    /// The node is secure, and [`Boot::epoch`] is missing.
+    #[error("a secure node cannot start without a count of its starts")]
+    NoEpoch,
+    /// The node is secure, and has a link on which no handshake can come back.
+    #[error("a secure node cannot use a one-way link")]
+    OneWay,
 }

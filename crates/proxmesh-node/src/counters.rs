@@ -1,5 +1,6 @@
 //! What a node has sent, heard and refused.
 
+use proxmesh_wire::WireError;
 use serde::{Deserialize, Serialize};
 
 /// Counts since start-up. Each wraps at 2³², so take differences with `wrapping_sub`.
@@ -16,6 +17,11 @@ pub struct Counters {
     pub foreign: u32,
     /// Frames dropped because they had come before.
     pub repeated: u32,
+    /// Sealed frames dropped as altered, or as made with another key or for another network.
+    pub forged: u32,
+    /// A neighbour's sealed frames whose values were dropped because they may be recordings.
+    /// A few are normal whenever either end starts.
+    pub unproven: u32,
     /// Readings that the job refused.
     pub bad_readings: u32,
 }
@@ -23,7 +29,37 @@ pub struct Counters {
 impl Counters {
     /// All frames dropped.
     pub fn dropped(&self) -> u32 {
-        self.corrupt.wrapping_add(self.foreign).wrapping_add(self.repeated)
+        let kinds = [self.corrupt, self.foreign, self.repeated, self.forged, self.unproven];
+        kinds.into_iter().fold(0, u32::wrapping_add)
+    }
+
+    pub(crate) fn refuse(&mut self, refusal: Refusal) {
+        count(match refusal {
+            Refusal::Corrupt => &mut self.corrupt,
+            Refusal::Foreign => &mut self.foreign,
+            Refusal::Repeated => &mut self.repeated,
+            Refusal::Forged => &mut self.forged,
+            Refusal::Unproven => &mut self.unproven,
+        });
+    }
+}
+
+/// Why a frame is dropped.
+pub(crate) enum Refusal {
+    Corrupt,
+    Foreign,
+    Repeated,
+    Forged,
+    Unproven,
+}
+
+impl From<WireError> for Refusal {
+    fn from(error: WireError) -> Self {
+        match error {
+            WireError::Version(_) => Self::Foreign,
+            WireError::Forged => Self::Forged,
+            _ => Self::Corrupt,
+        }
     }
 }
 

@@ -10,12 +10,14 @@ mod neighbours;
 mod node;
 mod outbox;
 mod schedule;
+mod security;
 mod watch;
 
 pub use config::{Boot, CONFIG_VERSION, Config, ConfigError, PlannedLink, Precision, Settings};
 pub use counters::Counters;
 pub use neighbours::Neighbour;
 pub use node::Node;
+pub use security::Credentials;
 
 /// A moment on the node's own clock, in microseconds. It never goes back.
 pub type Micros = u64;

@@ -29,6 +29,7 @@ pub struct FrameBuilder<'a> {
     /// The last section, while it can take further recipients.
     open: Option<OpenSection>,
     has_values: bool,
+    may_cut: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +44,7 @@ impl<'a> FrameBuilder<'a> {
     pub fn new(frame: &'a mut Frame, header: Header, reserved: usize) -> Self {
         frame.clear();
         let limit = MAX_FRAME.saturating_sub(reserved);
-        let mut builder = Self { frame, limit, open: None, has_values: false };
+        let mut builder = Self { frame, limit, open: None, has_values: false, may_cut: true };
         builder.append(&(VERSION, header));
         builder
     }
@@ -51,6 +52,16 @@ impl<'a> FrameBuilder<'a> {
     /// The bytes that are still free.
     pub fn room(&self) -> usize {
         self.limit.saturating_sub(self.frame.len())
+    }
+
+    /// From here on, a message goes in whole or not at all.
+    pub fn keep_whole(&mut self) {
+        self.may_cut = false;
+    }
+
+    /// Lets nothing more in.
+    pub fn close(&mut self) {
+        self.limit = self.frame.len();
     }
 
     /// Whether any values have gone in.
@@ -78,7 +89,7 @@ impl<'a> FrameBuilder<'a> {
         let length_at = joined.map_or(self.frame.len().saturating_sub(1), |open| open.length_at);
         let addressed = opened && to.is_none_or(|to| self.append(&to));
         let count = if addressed { format.fitting(self.room()).min(values.len()) } else { 0 };
-        if count == 0 || (count < values.len() && self.has_values) {
+        if count == 0 || (count < values.len() && !self.may_cut) {
             self.frame.truncate(start);
             return Ok(0);
         }
@@ -93,7 +104,7 @@ impl<'a> FrameBuilder<'a> {
         self.frame[length_at] = (self.frame.len() - length_at - 1) as u8;
         self.open =
             Some(OpenSection { layout: Layout { count: count as u8, ..layout }, length_at });
-        self.has_values = true;
+        (self.has_values, self.may_cut) = (true, false);
         Ok(count)
     }
 

@@ -4,6 +4,7 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+pub mod secure;
 pub mod serial;
 
 mod builder;
@@ -50,6 +51,9 @@ pub enum WireError {
     /// The bytes do not match their checksum.
     #[error("the checksum is wrong")]
     Checksum,
+    /// A sealed frame was altered, or made with another key or for another network.
+    #[error("the frame is not authentic")]
+    Forged,
 }
 
 impl From<postcard::Error> for WireError {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::secure::Echo;
 use crate::{Clock, Format, NodeId, Values, WireError};
 
 /// One section of a frame.
@@ -12,6 +13,8 @@ pub enum Section<'a> {
     Values(Fragments<'a>),
     /// When the frame was sent, for methods whose neighbours keep their rounds in step.
     Clock(Clock),
+    /// A step of the handshake between secure nodes.
+    Echo(Echo),
 }
 
 impl<'a> Section<'a> {
@@ -101,7 +104,7 @@ impl<'a> Body<'a> {
         while !body.0.is_empty() {
             match body.next().ok_or(WireError::Malformed)? {
                 Section::Values(fragments) => fragments.check()?,
-                Section::Clock(_) => {}
+                Section::Clock(_) | Section::Echo(_) => {}
             }
         }
         Ok(Self(bytes))

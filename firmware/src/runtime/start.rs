@@ -21,7 +21,7 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
 
     fn try_stored(&mut self) -> Result<Mode, Refusal> {
         let installation = Installation::decode(self.store.load()?)?;
-        let boot = Boot { entropy: self.board.entropy(), now: self.board.now() };
+        let boot = Boot { entropy: self.board.entropy(), now: self.board.now(), epoch: None };
         build::<I>(&mut self.node, installation.config, boot)?;
         self.board.tune(installation.channel);
         let sample_period = 1000 * Micros::from(installation.sample_period.get());

@@ -4,9 +4,11 @@
 //! magnitudes. It never uses the central solution or a trial run.
 
 mod assumptions;
+mod key_file;
 mod links;
 mod methods;
 mod packing;
+mod secure;
 mod settings;
 
 use std::sync::Arc;
@@ -14,8 +16,10 @@ use std::sync::Arc;
 pub use methods::{method_names, suits};
 use proxmesh::math::Packed;
 use proxmesh::methods::{Facts, Links};
-use proxmesh::node::{Config, Precision, Settings};
+use proxmesh::node::{Config, Credentials, Precision, Settings};
 use proxmesh::wire::Format;
+use proxmesh::wire::secure::OVERHEAD;
+pub use secure::Provisioner;
 
 pub(crate) use self::methods::Entry;
 use self::packing::{Load, Packing};
@@ -44,6 +48,8 @@ pub struct Deployment {
     pub values: Format,
     /// The type that the nodes compute in.
     pub precision: Precision,
+    /// Whether frames are sealed.
+    pub secure: bool,
     /// The members' links, with `loss` counted in.
     pub(crate) topology: Topology,
     /// Those that the method uses.
@@ -87,7 +93,7 @@ impl Deployment {
             given: network.values.format(),
             largest_id: problem.nodes().last().copied().unwrap_or(0),
             most_links: members.iter().map(|&node| listed.hops(node).len()).max().unwrap_or(0),
-            reserved: 0,
+            reserved: if network.secure { OVERHEAD } else { 0 },
         };
         let Packing { format, one_frame, neighbours } = load.pack();
         let graph = match method.profile.links {
@@ -117,7 +123,7 @@ impl Deployment {
         let faults = target.read(&scenario.faults, warnings)?;
         let seed = run.seed.unwrap_or(1);
         let period = network.round_ms * 1000;
-        Ok(Self {
+        let plan = Self {
             problem,
             method: method.name,
             rounds,
@@ -125,6 +131,7 @@ impl Deployment {
             members,
             values: format,
             precision: run.precision,
+            secure: network.secure,
             topology,
             graph,
             settings: Settings {
@@ -140,11 +147,18 @@ impl Deployment {
             faults,
             method_recipe: planned.recipe,
             job_recipes: jobs.recipes,
-        })
+        };
+        secure::checked(plan, &scenario.network)
     }
 
     /// A node's encoded configuration: all that it is told.
+    ///
+    /// Its key, if any, follows from the seed. Real nodes get theirs from a [`Provisioner`].
     pub fn config(&self, node: usize) -> Vec<u8> {
+        self.config_with(node, self.secure.then(|| secure::throw_away(self.seed, node)))
+    }
+
+    fn config_with(&self, node: usize, credentials: Option<Credentials>) -> Vec<u8> {
         let ids = self.problem.nodes();
         let mut links = Vec::new();
         Packed::write(self.graph.planned_links(node, ids, &self.topology), &mut links);
@@ -154,6 +168,7 @@ impl Deployment {
             links: Packed::new(&links),
             method: self.method_recipe.borrow(),
             job: self.job_recipes[node].borrow(),
+            credentials,
         };
         encode(&config.versioned())
     }

@@ -1,5 +1,7 @@
 //! The keys of `[network]` and `[run]`.
 
+use std::path::PathBuf;
+
 use proxmesh::node::Precision;
 use proxmesh::wire::Format;
 use serde::Deserialize;
@@ -18,6 +20,8 @@ pub(super) struct NetworkKeys {
     pub(super) id: u16,
     pub(super) round_ms: u32,
     pub(super) neighbours: Option<usize>,
+    pub(super) secure: bool,
+    pub(super) key_file: Option<PathBuf>,
 }
 
 impl Default for NetworkKeys {
@@ -30,6 +34,8 @@ impl Default for NetworkKeys {
             id: 0,
             round_ms: 1000,
             neighbours: None,
+            secure: false,
+            key_file: None,
         }
     }
 }

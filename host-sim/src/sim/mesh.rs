@@ -57,7 +57,11 @@ impl<D: Device + ?Sized> Mesh<D> {
     pub fn boot(&mut self, node: usize) -> Result<()> {
         let station = &mut self.stations[node];
         let entropy = hash(&[self.radio.seed(), node as u64, station.boots]);
-        let time = station.device.boot(Boot { now: self.round * self.period, entropy })?;
+        let time = station.device.boot(Boot {
+            now: self.round * self.period,
+            entropy,
+            epoch: station.boots.try_into().ok(),
+        })?;
         (station.deadline, station.boots, station.failure) = (Some(time), station.boots + 1, None);
         self.queue.push(Reverse(Wake { time, node }));
         Ok(())

@@ -15,7 +15,10 @@ use crate::counters::count;
 use crate::neighbours::Neighbours;
 use crate::outbox::Outbox;
 use crate::schedule::Schedule;
-use crate::{Boot, Config, ConfigError, Counters, Neighbour, PlannedLink, Precision, Settings};
+use crate::security::Security;
+use crate::{
+    Boot, Config, ConfigError, Counters, Credentials, Neighbour, PlannedLink, Precision, Settings,
+};
 
 /// The shortest round, in microseconds.
 const SHORTEST_PERIOD: u32 = 1_000;
@@ -36,6 +39,7 @@ pub struct Node<T: Real, S: Storage, M, J> {
     method: M,
     job: J,
     neighbours: Neighbours<S>,
+    security: Security<S>,
     schedule: Schedule,
     outbox: Outbox,
     rng: Xoshiro128PlusPlus,
@@ -60,13 +64,32 @@ impl<T: Real, S: Storage, M: BuildMethod<T>, J: BuildJob<T>> Node<T, S, M, J> {
         let mut job = J::build(config.job).map_err(ConfigError::Job)?;
         let method =
             M::build(config.method, job.cost(), config.links.len()).map_err(ConfigError::Method)?;
-        Self::new(config.settings, config.links.iter(), method, job, boot)
+        Self::with_credentials(
+            config.credentials,
+            config.settings,
+            config.links.iter(),
+            method,
+            job,
+            boot,
+        )
     }
 }
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     /// A node with these neighbours. The method was made for the job's cost, with a slot per link.
     pub fn new(
+        settings: Settings,
+        links: impl IntoIterator<Item = PlannedLink, IntoIter: Clone>,
+        method: M,
+        job: J,
+        boot: Boot,
+    ) -> Result<Self, ConfigError> {
+        Self::with_credentials(None, settings, links, method, job, boot)
+    }
+
+    /// Like [`new`](Self::new). With credentials, it seals its frames and takes only sealed ones.
+    pub fn with_credentials(
+        credentials: Option<Credentials>,
         settings: Settings,
         links: impl IntoIterator<Item = PlannedLink, IntoIter: Clone>,
         method: M,
@@ -80,9 +103,11 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         for ingredient in [settings.id.into(), boot.entropy] {
             rng = Xoshiro128PlusPlus::seed_from_u64(rng.next_u64() ^ ingredient);
         }
+        let neighbours = Neighbours::new(links.into_iter())?;
         Ok(Self {
             settings,
-            neighbours: Neighbours::new(links.into_iter())?,
+            security: Security::new(credentials, &settings, neighbours.links(), boot)?,
+            neighbours,
             schedule: Schedule::new(settings.period, boot.now, &mut rng),
             outbox: Outbox::default(),
             // At random, so that neighbours do not take the frames after a restart for repeats.
@@ -126,6 +151,17 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     /// The node tries again in every round. After [`SolveError::NonFinite`] only a new node recovers.
     pub fn failure(&self) -> Option<SolveError> {
         self.failure
+    }
+
+    /// Whether a secure node has used all 2³² − 1 nonces of its [epoch](Boot::epoch). It then sends
+    /// nothing more, and the driver starts it again.
+    pub fn is_exhausted(&self) -> bool {
+        self.security.is_exhausted()
+    }
+
+    /// Leaves this many nonces unused, so that a test can reach their end.
+    pub fn skip_nonces(&mut self, nonces: u32) {
+        self.security.skip(nonces);
     }
 
     /// The neighbours whose values this node takes.

@@ -3,24 +3,12 @@
 use proxmesh_jobs::Job;
 use proxmesh_math::{Real, Storage, vector};
 use proxmesh_methods::{Method, Part};
-use proxmesh_wire::{Body, Fragments, Header, Section, WireError};
+use proxmesh_wire::{Fragments, Frame, Section};
 
 use super::Node;
 use crate::Micros;
-use crate::counters::count;
-
-/// Why a frame is dropped.
-enum Refusal {
-    Corrupt,
-    Foreign,
-    Repeated,
-}
-
-impl From<WireError> for Refusal {
-    fn from(error: WireError) -> Self {
-        if matches!(error, WireError::Version(_)) { Self::Foreign } else { Self::Corrupt }
-    }
-}
+use crate::counters::{Refusal, count};
+use crate::security::Freshness;
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     /// Takes in a frame that came at `now`. A bad one is dropped whole, and counted.
@@ -28,11 +16,8 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     /// This never makes the [`deadline`](Self::deadline) earlier.
     pub fn receive(&mut self, now: Micros, frame: &[u8]) {
         count(&mut self.counters.received);
-        match self.take_frame(now, frame) {
-            Ok(()) => {}
-            Err(Refusal::Corrupt) => count(&mut self.counters.corrupt),
-            Err(Refusal::Foreign) => count(&mut self.counters.foreign),
-            Err(Refusal::Repeated) => count(&mut self.counters.repeated),
+        if let Err(refusal) = self.take_frame(now, frame) {
+            self.counters.refuse(refusal);
         }
     }
 
@@ -43,12 +28,13 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     }
 
     fn take_frame(&mut self, now: Micros, frame: &[u8]) -> Result<(), Refusal> {
-        let (header, rest) = Header::parse(frame)?;
-        if header.network != self.settings.network {
-            return Err(Refusal::Foreign);
-        }
+        let mut buffer = Frame::new();
+        let opened = self.security.open(frame, self.settings.network, &mut buffer)?;
+        let (header, body) = (opened.header, opened.body);
         let Some(slot) = self.neighbours.slot_of(header.sender) else { return Ok(()) };
-        let body = Body::parse(rest)?;
+        if self.security.admit(slot, &opened)? == Freshness::Unproven {
+            return Err(Refusal::Unproven);
+        }
         if !self.neighbours.admit(slot, header.sequence) {
             return Err(Refusal::Repeated);
         }
@@ -56,7 +42,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
             match section {
                 Section::Values(fragments) => self.take_values(slot, fragments)?,
                 Section::Clock(clock) if self.settings.keep_step => self.schedule.hear(now, clock),
-                Section::Clock(_) => {}
+                Section::Clock(_) | Section::Echo(_) => {}
             }
         }
         Ok(())

@@ -14,11 +14,15 @@ use crate::schedule::Event;
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     /// When [`poll`](Self::poll) is next needed, once it has returned `None`.
     pub fn deadline(&self) -> Micros {
-        self.schedule.deadline()
+        self.security.deadline(self.schedule.deadline())
     }
 
     /// Does what is due at `now`, and returns the next frame to transmit, if any.
     pub fn poll(&mut self, now: Micros) -> Option<&[u8]> {
+        if self.security.hello(now, self.settings.network, &mut self.frame) {
+            count(&mut self.counters.sent);
+            return Some(&self.frame);
+        }
         // A round that closes now is followed by at most one turn, so this many events can be due.
         for _ in 0..4 {
             if self.outbox.is_open() && self.build_frame(now) {
@@ -36,6 +40,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         self.round_has_new_sample = core::mem::take(&mut self.sample_is_pending);
         let outcome = self.step(M::begin);
         if outcome.is_ok() {
+            self.security.begin_turn();
             self.outbox.open(self.neighbours.links().len());
         }
         self.failure = outcome.err();
@@ -69,13 +74,14 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         let settings = &self.settings;
         let header =
             Header { network: settings.network, sender: settings.id, sequence: self.sequence };
-        let mut frame = FrameBuilder::new(&mut self.frame, header, 0);
+        let mut frame = FrameBuilder::new(&mut self.frame, header, self.security.reserved());
         if settings.keep_step
             && let Some(clock) = self.schedule.stamp(now)
         {
             frame.section(&Section::Clock(clock));
         }
         let links = self.neighbours.links();
+        let greets = self.security.greet(&mut frame, links, settings.one_frame);
         if self
             .outbox
             .fill(&mut frame, &self.method, links, settings.format, &mut self.scratch)
@@ -83,7 +89,10 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         {
             self.failure = Some(SolveError::NonFinite);
         }
-        let worth_sending = frame.has_values() && self.failure.is_none();
+        self.security.set_crowded(greets && !frame.has_values());
+        let worth_sending = (frame.has_values() || greets)
+            && self.failure.is_none()
+            && self.security.seal(&mut self.frame);
         if !worth_sending || (settings.one_frame && !self.outbox.is_midway()) {
             self.outbox.close();
         }
