@@ -21,6 +21,8 @@ kind = "field"
 nodes = "nodes.csv"          # node,x,y
 readings = "readings.csv"    # time and a column per node; or time,node,value
 degree = 3                   # of the fitted surface: 0 is the mean, 1 a plane, 3 the most
+unit = "°C"                  # of the readings, for labels only
+position_unit = "m"          # likewise
 # period = 600               # seconds: groups readings taken at each node's own times into steps
 # max_age = 1800             # seconds that a node keeps its last reading; by default for ever
 

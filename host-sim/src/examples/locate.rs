@@ -21,6 +21,7 @@ const SCENARIO: &str = r#"# 8 anchors on the walls of a hall of 30 m by 20 m fol
 kind = "locate"
 nodes = "nodes.csv"          # node,x,y and optionally z
 ranges = "ranges.csv"        # time,node,range; add a target column for several targets
+position_unit = "m"          # of positions and ranges, for labels only
 # period = 1.0               # seconds: groups ranges taken at each node's own times into steps
 # max_age = 2.0              # seconds that a node keeps its last range; by default for ever
 

@@ -10,7 +10,8 @@ use crate::problem::Score;
 const CLOSE: f64 = 0.01;
 /// The same for an answer that moves, which the nodes always trail.
 const CLOSE_OVER_TIME: f64 = 0.05;
-/// A constraint holds when it is exceeded by less than this share of the largest estimate.
+/// A constraint holds when it is exceeded by less than this share of the largest estimate,
+/// or when the whole relative error is below it.
 const SLACK: f64 = 1e-4;
 /// The start-up lasts until the error first comes within this factor of its later median.
 const SETTLED: f64 = 2.0;
@@ -128,7 +129,7 @@ impl Summary {
             max_frame_bytes: traffic.max_frame_bytes,
             airtime_seconds: traffic.airtime(),
             warnings: warnings.iter().map(str::to_owned).collect(),
-            ..Self::accuracy(status, outcome, deployment.rounds)
+            ..Self::accuracy(status, outcome, deployment.rounds, deployment.problem.error_measure())
         }
     }
 
@@ -137,7 +138,7 @@ impl Summary {
         total / self.nodes.max(1) as f64
     }
 
-    fn accuracy(status: Ending, outcome: &Outcome, rounds_per_step: u32) -> Self {
+    fn accuracy(status: Ending, outcome: &Outcome, rounds_per_step: u32, measure: &str) -> Self {
         let scores: Vec<_> = outcome.steps.iter().map(|step| step.score).collect();
         let (steps, startup_steps) = (scores.len(), startup(&scores));
         let scored =
@@ -150,14 +151,14 @@ impl Summary {
 
         let (close_within, from_round, error_is) = if steps > 1 {
             let settled = (startup_steps as u64 + 1) * u64::from(rounds_per_step);
-            let span = format!("time steps {} to {steps}", startup_steps + 1);
+            let span = format!("steps {} to {steps}", startup_steps + 1);
             let after = if startup_steps > 0 { ", after the start-up" } else { "" };
-            (CLOSE_OVER_TIME, settled, format!("RMS over the nodes and over {span}{after}"))
+            (CLOSE_OVER_TIME, settled, format!("RMS over {span}{after}"))
         } else {
             let points = outcome.trace.iter().rev();
             let close = points.take_while(|at| at.score.is_some_and(|s| s.relative <= CLOSE));
             let round = close.last().map_or(outcome.rounds, |point| point.round);
-            (CLOSE, round, "RMS over the nodes after the last round".to_owned())
+            (CLOSE, round, format!("{measure}, after the last round"))
         };
         let close = status == Ending::Ok && relative_error.is_some_and(|by| by <= close_within);
         Self {
@@ -169,7 +170,8 @@ impl Summary {
             relative_error,
             disagreement: over_steps(|score| score.disagreement),
             violation,
-            limits_hold: violation.is_some_and(|by| by <= SLACK * size),
+            limits_hold: violation.is_some_and(|by| by <= SLACK * size)
+                || relative_error.is_some_and(|by| by <= SLACK),
             close_within,
             close_from_round: close.then_some(from_round),
             ..Self::default()
@@ -210,7 +212,7 @@ mod tests {
     #[test]
     fn the_start_up_is_left_out_and_a_later_spike_is_not() {
         let outcome = steps(&[90.0, 9.0, 1.0, 1.0, 1.0, 1.0, 7.0, 1.0]);
-        let summary = Summary::accuracy(Ending::Ok, &outcome, 10);
+        let summary = Summary::accuracy(Ending::Ok, &outcome, 10, "");
         assert_eq!((summary.startup_steps, summary.close_from_round), (2, Some(30)));
         assert!((summary.error.unwrap() - 3.0).abs() < 1e-12);
         assert!(summary.error_is.contains("steps 3 to 8"));
@@ -222,14 +224,14 @@ mod tests {
         for (round, error) in (1..).zip([50.0, 0.5, 3.0, 0.9, 0.1]) {
             outcome.trace.push(TracePoint { round, score: score(error), ..TracePoint::default() });
         }
-        assert_eq!(Summary::accuracy(Ending::Ok, &outcome, 5).close_from_round, Some(4));
-        assert_eq!(Summary::accuracy(Ending::Split, &outcome, 5).close_from_round, None);
+        assert_eq!(Summary::accuracy(Ending::Ok, &outcome, 5, "").close_from_round, Some(4));
+        assert_eq!(Summary::accuracy(Ending::Split, &outcome, 5, "").close_from_round, None);
     }
 
     #[test]
     fn what_was_not_measured_is_not_close() {
         for errors in [&[][..], &[f64::NAN], &[1.0, f64::INFINITY]] {
-            let summary = Summary::accuracy(Ending::Ok, &steps(errors), 1);
+            let summary = Summary::accuracy(Ending::Ok, &steps(errors), 1, "");
             assert_eq!((summary.error, summary.close_from_round), (None, None));
         }
     }

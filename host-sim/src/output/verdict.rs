@@ -32,7 +32,7 @@ impl Summary {
     }
 
     fn closeness(&self) -> (Tone, String) {
-        let Some(off) = self.relative_error.map(percent) else {
+        let Some(off) = self.relative_error else {
             let text = "There is no central solution to judge the nodes by: \
                 the data do not fix one answer.";
             return (Tone::Caution, text.to_owned());
@@ -43,7 +43,10 @@ impl Summary {
             (true, false) => "reached",
             (false, _) => "did not get close to",
         };
-        let mut text = format!("The nodes {finding} the central solution: the worst is {off} off.");
+        let off = if off < 1e-5 { "under 0.001%".to_owned() } else { percent(off) };
+        let usually = if self.steps > 1 { "typically " } else { "" };
+        let mut text =
+            format!("The nodes {finding} the central solution: the worst is {usually}{off} off.");
         let violation = self.violation.filter(|_| !self.limits_hold);
         if let Some(by) = violation {
             text += &format!(" A limit is still violated, by {}.", rounded(by));
@@ -60,12 +63,8 @@ impl Summary {
         let mut facts = Vec::new();
         let mut add = |name, value, detail| facts.push(Fact { name, value, detail });
         if let Some(error) = self.error {
-            let unit = match self.error_unit.as_str() {
-                "" => String::new(),
-                unit => format!("({unit}) "),
-            };
-            let detail = format!("{unit}from the central solution; {}", self.error_is);
-            add("How close", rounded(error), detail);
+            let distance = format!("{} {}", rounded(error), self.error_unit);
+            add("How close", distance, format!("from the central solution ({})", self.error_is));
         }
         if let Some(round) = self.close_from_round {
             let goal = match self.steps {

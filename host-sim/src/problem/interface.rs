@@ -42,6 +42,16 @@ pub trait Problem: Send + Sync {
     /// The unit of [`Score`]'s distances, as a label for an axis.
     fn error_unit(&self) -> &str;
 
+    /// How [`Score::error`] sums up the nodes, in a few words.
+    fn error_measure(&self) -> &str {
+        "RMS over the nodes"
+    }
+
+    /// The unit of [`position`](Self::position), if the user named it.
+    fn position_unit(&self) -> Option<&str> {
+        None
+    }
+
     /// The header of `estimates.csv` after `time` and `node`.
     fn columns(&self) -> Vec<String>;
 

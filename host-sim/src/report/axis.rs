@@ -104,7 +104,7 @@ impl Scale {
         let marks = powers
             .flat_map(|power| multiples.iter().map(move |factor| power + libm::log10(*factor)))
             .filter(|power| *power <= high)
-            .map(|power| (power, rounded(libm::exp10(power))));
+            .map(|power| (power, power_text(power)));
         Self::marked([low, high], true, marks)
     }
 
@@ -130,6 +130,12 @@ impl Scale {
         let at = if self.logarithmic { libm::log10(value.max(0.0)) } else { value };
         (value.abs() < LARGEST).then(|| ((at - low) / (high - low)).clamp(0.0, 1.0))
     }
+}
+
+/// Ten to this power, short enough for the margin.
+fn power_text(power: f64) -> String {
+    let value = libm::exp10(power);
+    if power < 5.0 { rounded(value) } else { format!("{value:.0e}") }
 }
 
 /// As many digits as tell this tick from the next.

@@ -7,6 +7,8 @@ use super::markup::{legend_entry, put};
 /// The points that one chart draws at most, and one series.
 const CHART_POINTS: usize = 12_000;
 const SERIES_POINTS: usize = 1200;
+/// A line with more points than this is drawn thinner.
+const DENSE: usize = 600;
 /// The styles `s0`, `s1`, … of the style sheet.
 const STYLES: usize = 8;
 /// A circle, a cross, a diamond and a triangle, so that colour is never the only difference.
@@ -167,7 +169,9 @@ impl Mark {
             Self::Band => "band",
             Self::Whiskers => "whiskers",
         };
-        format!(r#"<path class="{class} s{}" d="{path}"/>"#, index % STYLES)
+        let dense = if self == Self::Line && places.len() > DENSE { " dense" } else { "" };
+        let again = if index / STYLES % 2 == 1 { " again" } else { "" };
+        format!(r#"<path class="{class} s{}{dense}{again}" d="{path}"/>"#, index % STYLES)
     }
 
     fn sample(self, index: usize) -> String {

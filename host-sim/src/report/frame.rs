@@ -6,7 +6,7 @@ use super::markup::{escape, put, shorten};
 const WIDTH: f64 = 560.0;
 const HEIGHT: f64 = 360.0;
 pub(super) const LEFT: f64 = 84.0;
-pub(super) const RIGHT: f64 = WIDTH - 20.0;
+pub(super) const RIGHT: f64 = WIDTH - 24.0;
 pub(super) const TOP: f64 = 10.0;
 pub(super) const BOTTOM: f64 = HEIGHT - 46.0;
 

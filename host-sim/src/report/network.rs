@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::markup::{legend_entry, put};
-use super::{Axis, Page, layout};
+use super::{Axis, Page, layout, with_unit};
 use crate::output::Run;
 use crate::output::number::{counted, percent};
 
@@ -12,17 +12,19 @@ const MOST_NODES: usize = 2000;
 const MOST_LABELS: usize = 80;
 /// The least delivery rate of each of the styles `q0` to `q3`, and its name.
 const GRADES: [(f64, &str); 4] =
-    [(0.0, "under 25%"), (0.25, "25 to 50%"), (0.5, "50 to 75%"), (0.75, "75% or more")];
+    [(0.0, "under 25%"), (0.25, "25 to 50%"), (0.5, "50 to 75%"), (0.75, "75% and up")];
 
-/// The axes of a map in the user's coordinates.
-pub(super) const POSITION_LABELS: [&str; 2] =
-    ["x (the positions' unit)", "y (the positions' unit)"];
+/// The labels of a map in the user's coordinates.
+pub(super) fn position_labels(run: Run) -> [String; 2] {
+    let unit = run.deployment.problem.position_unit().unwrap_or("position units");
+    ["x", "y"].map(|axis| with_unit(axis, unit))
+}
 
 pub(super) fn add(page: &mut Page, run: Run) {
     let (problem, edges) = (&run.deployment.problem, &run.outcome.edges);
     let count = problem.nodes().len();
     let given: Option<Vec<_>> = (0..count).map(|node| problem.position(node)).collect();
-    let axes = POSITION_LABELS.map(Axis::linear);
+    let axes = position_labels(run).map(Axis::linear);
     let axes = given.is_some().then(|| axes.each_ref());
     let positions = given.unwrap_or_else(|| layout::by_hops(count, edges));
     let frame = Frame::map(positions.iter().copied());
@@ -35,7 +37,8 @@ pub(super) fn add(page: &mut Page, run: Run) {
             put!(links[grade], "M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}");
         }
     }
-    let (mut marks, mut legend) = (String::new(), String::new());
+    let mut marks = String::new();
+    let mut legend = if edges.is_empty() { "" } else { "<li>delivered:</li>" }.to_owned();
     for (grade, path) in links.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
         put!(marks, r#"<path class="q{grade}" d="{path}"/>"#);
         legend +=
@@ -63,7 +66,7 @@ pub(super) fn add(page: &mut Page, run: Run) {
     let mut note = format!("{} in use at the end", counted(edges.len() as u64, "link"));
     if !edges.is_empty() {
         let mean = edges.iter().map(|edge| edge.delivery).sum::<f64>() / edges.len() as f64;
-        note += &format!(", drawn by the share of frames delivered: {} on average", percent(mean));
+        note += &format!(". On average a link delivers {} of its frames", percent(mean));
     }
     if edges.len() > MOST_LINKS || count > MOST_NODES {
         note += ". The map shows an even sample";

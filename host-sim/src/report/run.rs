@@ -39,9 +39,12 @@ fn add_errors(page: &mut Page, run: Run) {
     if series(|score| score.disagreement).any(|[_, distance]| distance > 0.0) {
         chart = chart.line("disagreement", series(|score| score.disagreement));
     }
-    let note = "Error is the distance from the answer of a central solver with all the data. \
-        Disagreement is the distance from the nodes' mean. Both are RMS over the nodes.";
-    page.chart("Error and disagreement", note, &chart);
+    let note = format!(
+        "Error is measured from a central solver that has all the data ({}). \
+        Disagreement is measured from the nodes' mean.",
+        run.deployment.problem.error_measure()
+    );
+    page.chart("Error and disagreement", &note, &chart);
 
     if series(|score| score.violation).any(|[_, excess]| excess > 0.0) {
         let chart = Chart::new(x, Axis::log("excess (the limit's units)"))

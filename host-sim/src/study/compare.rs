@@ -66,10 +66,11 @@ pub fn plan(
             Err(error) => return Err(error),
         }
     }
-    entrants
-        .iter()
-        .flat_map(|entrant| entrant.warnings.iter())
-        .for_each(|text| warnings.warn(text));
+    for Entrant { label, deployment, warnings: own } in &entrants {
+        // One method may enter twice, and only the label tells which is meant.
+        let [name, label] = [deployment.method, label].map(|name| format!("`{name}`"));
+        own.iter().for_each(|text| warnings.warn(text.replacen(&name, &label, 1)));
+    }
     Ok(entrants)
 }
 
@@ -143,7 +144,7 @@ impl Comparison {
             }
             run.per_node(point.traffic.bytes_sent as f64)
         });
-        let note = "The RMS distance from the central solution. All methods meet the same losses.";
+        let note = "Error is measured from the central solution. All methods meet the same losses.";
         page.chart("Error against rounds", note, &by_round);
         let note = "The same runs, by what they had put on the air.";
         page.chart("Error against bytes", note, &by_bytes);
@@ -154,14 +155,14 @@ impl Comparison {
 
     fn chart(&self, x: Axis, along: fn(&Summary, &TracePoint) -> f64) -> Chart {
         let unit = self.0.first().map_or("", |it| &it.summary.error_unit);
-        // A method that blows up leaves the chart here, or it would flatten all the others.
+        // A method that blows up is cut off here, or it would flatten all the others.
         let sound = self.0.iter().filter(|it| rank(&it.summary).is_finite());
         let errors = sound.flat_map(|it| &it.trace).filter_map(|point| Some(point.score?.error));
         let ceiling = 100.0 * errors.reduce(f64::max).unwrap_or(f64::INFINITY);
         self.0.iter().fold(Chart::new(x, Axis::log(with_unit("error", unit))), |chart, it| {
             let points = it.trace.iter().map(|point| {
-                let error = point.score.map(|score| score.error).filter(|error| *error <= ceiling);
-                [along(&it.summary, point), error.unwrap_or(f64::NAN)]
+                let error = point.score.map_or(f64::NAN, |score| score.error.clamp(0.0, ceiling));
+                [along(&it.summary, point), error]
             });
             chart.line(&it.label, points)
         })

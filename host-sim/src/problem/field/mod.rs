@@ -28,6 +28,8 @@ struct Settings {
     nodes: TableSource,
     readings: TableSource,
     degree: u32,
+    unit: Option<String>,
+    position_unit: Option<String>,
 }
 
 struct Field {
@@ -36,6 +38,8 @@ struct Field {
     basis: Basis,
     magnitude: Magnitude,
     fit: proxmesh::jobs::Fit,
+    unit: Option<String>,
+    position_unit: Option<String>,
 }
 
 pub(super) fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> {
@@ -53,7 +57,15 @@ pub(super) fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn
     let basis = Basis::new(&sites.positions, &sensors, settings.degree)
         .map_err(|cause| section.error("degree", cause))?;
     let magnitude = Magnitude::of(log.values().copied());
-    Ok(Box::new(Field { log, positions: sites.positions, basis, magnitude, fit: common.fit }))
+    Ok(Box::new(Field {
+        log,
+        positions: sites.positions,
+        basis,
+        magnitude,
+        fit: common.fit,
+        unit: settings.unit,
+        position_unit: settings.position_unit,
+    }))
 }
 
 impl Problem for Field {
@@ -109,7 +121,11 @@ impl Problem for Field {
     }
 
     fn error_unit(&self) -> &str {
-        "reading units"
+        self.unit.as_deref().unwrap_or("reading units")
+    }
+
+    fn position_unit(&self) -> Option<&str> {
+        self.position_unit.as_deref()
     }
 
     fn columns(&self) -> Vec<String> {

@@ -25,6 +25,7 @@ struct Settings {
     nodes: TableSource,
     ranges: TableSource,
     start: Option<Vec<f64>>,
+    position_unit: Option<String>,
 }
 
 struct Locate {
@@ -36,6 +37,7 @@ struct Locate {
     start: Vec<f64>,
     /// A usual range.
     scale: f64,
+    position_unit: Option<String>,
 }
 
 pub(super) fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> {
@@ -62,7 +64,15 @@ pub(super) fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn
     if start.len() != axes || !start.iter().all(|at| at.abs() <= LARGEST) {
         return Err(section.error("start", format_args!("must be a list of {axes} coordinates")));
     }
-    Ok(Box::new(Locate { log, positions: sites.positions, targets, fit: common.fit, start, scale }))
+    Ok(Box::new(Locate {
+        log,
+        positions: sites.positions,
+        targets,
+        fit: common.fit,
+        start,
+        scale,
+        position_unit: settings.position_unit,
+    }))
 }
 
 /// The shape of a set of positions.
@@ -156,7 +166,11 @@ impl Problem for Locate {
     }
 
     fn error_unit(&self) -> &str {
-        "position units"
+        self.position_unit().unwrap_or("position units")
+    }
+
+    fn position_unit(&self) -> Option<&str> {
+        self.position_unit.as_deref()
     }
 
     fn columns(&self) -> Vec<String> {

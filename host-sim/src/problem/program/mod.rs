@@ -16,7 +16,7 @@ use std::path::PathBuf;
 use proxmesh::methods::Coupling;
 use serde::Deserialize;
 
-use super::{EstimateRow, JobPlan, Judge, Problem, Scaling, numbered};
+use super::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, numbered};
 use crate::scenario::Section;
 use crate::{Error, Result, Warnings};
 use agent::Agent;
@@ -92,7 +92,18 @@ impl Problem for Program {
     }
 
     fn error_unit(&self) -> &str {
-        "of the cost or limit"
+        "relative gap"
+    }
+
+    fn error_measure(&self) -> &str {
+        "the worst of cost, limits and disagreement"
+    }
+
+    fn picture(&self) -> Picture {
+        match self.coupling {
+            Coupling::Consensus => Picture::Coefficients,
+            _ => Picture::OwnVariables,
+        }
     }
 
     fn columns(&self) -> Vec<String> {

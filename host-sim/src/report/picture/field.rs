@@ -7,7 +7,7 @@ use crate::output::Run;
 use crate::report::axis::extent;
 use crate::report::frame::{BOTTOM, Frame, LEFT, RIGHT, TOP};
 use crate::report::markup::{put, shorten};
-use crate::report::network::POSITION_LABELS;
+use crate::report::network::position_labels;
 use crate::report::run::{time_axis, with_unit};
 use crate::report::{Axis, Chart, Page};
 
@@ -76,7 +76,8 @@ pub(super) fn add(page: &mut Page, run: Run, origin: [f64; 2]) {
     let data = serde_json::to_string(&HeatMap { powers: POWERS, across, up, moments });
     let picture = format!(
         include_str!("../assets/field.html"),
-        svg = frame.svg("Heat map", Some(POSITION_LABELS.map(Axis::linear).each_ref()), &marks),
+        svg =
+            frame.svg("Heat map", Some(position_labels(run).map(Axis::linear).each_ref()), &marks),
         // With no `<` in it, no text can end the script.
         data = data.unwrap_or_default().replace('<', "\\u003c"),
         script = include_str!("../assets/field.js"),

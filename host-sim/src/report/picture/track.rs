@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::witness;
 use crate::output::Run;
-use crate::report::network::POSITION_LABELS;
+use crate::report::network::position_labels;
 use crate::report::{Chart, Page};
 
 const MOST_TARGETS: usize = 7;
@@ -14,13 +14,17 @@ pub(super) fn add(page: &mut Page, run: Run) {
     let seen = tracks(run, run.outcome.steps.iter().map(|step| &step.estimates[node]));
     let central = tracks(run, run.outcome.steps.iter().map(|step| &step.central));
 
-    let mut chart = Chart::map(POSITION_LABELS[0], POSITION_LABELS[1]);
+    let [x, y] = position_labels(run);
+    let mut chart = Chart::map(&x, &y);
     for (target, track) in seen.iter().take(MOST_TARGETS) {
         chart = chart.line(format!("target {target}").trim_end(), track.iter().copied());
         chart = chart.guide("central", central.get(target).into_iter().flatten().copied());
     }
     chart = chart.dots("nodes", (0..problem.nodes().len()).filter_map(|at| problem.position(at)));
-    let mut note = format!("From above, as node {} sees it.", problem.nodes()[node]);
+    let mut note = format!(
+        "From above, as node {} sees it. Where the two agree, its track hides the central one.",
+        problem.nodes()[node]
+    );
     if seen.len() > MOST_TARGETS {
         note += &format!(" These are the first {MOST_TARGETS} of {} targets.", seen.len());
     }

@@ -1,6 +1,6 @@
 //! Ctrl-C.
 
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -14,12 +14,25 @@ fn interrupt_until(dir: &Sandbox, line: &str, wanted: impl Fn() -> bool) {
         let mut command = dir.command(&line.split(' ').collect::<Vec<_>>());
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         sleep(delay);
-        Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
-        if child.wait().unwrap().code() == Some(130) && wanted() {
+        if interrupt(&mut child) == Some(130) && wanted() {
             return;
         }
     }
     panic!("`{line}` never stopped as it should");
+}
+
+/// Returns the exit status. A background job ignores the signal until it has its handler, so the
+/// signal is repeated.
+fn interrupt(child: &mut Child) -> Option<i32> {
+    loop {
+        Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
+        for _ in 0..250 {
+            if let Some(status) = child.try_wait().unwrap() {
+                return status.code();
+            }
+            sleep(Duration::from_millis(20));
+        }
+    }
 }
 
 #[test]

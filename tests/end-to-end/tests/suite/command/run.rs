@@ -39,6 +39,14 @@ fn the_summary_s_error_is_that_of_the_estimates_and_a_miss_is_called_one() {
 }
 
 #[test]
+fn the_scenario_s_units_label_the_figures() {
+    let dir = plane(2);
+    dir.run("run . --set problem.unit=hPa --set problem.position_unit=km").succeeds().says(" hPa ");
+    let page = dir.read("out/report.html");
+    assert!(page.contains("distance (hPa)") && page.contains("x (km)"));
+}
+
+#[test]
 fn each_example_runs_the_same_from_init_as_from_demo() {
     for name in proxmesh_sim::examples::ALL.iter().map(|example| example.name) {
         let dir = Sandbox::new();
