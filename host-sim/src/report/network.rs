@@ -56,7 +56,7 @@ pub(super) fn add(page: &mut Page, run: Run) {
         if count <= MOST_LABELS {
             put!(marks, r#"<text class="id" x="{x:.1}" y="{:.1}">{id}</text>"#, y - 6.5);
         }
-        if !shown.contains(&role) {
+        if class != "node" && !shown.contains(&role) {
             shown.push(role);
             legend +=
                 &legend_entry(&format!(r#"<circle class="{class}" cx="20" cy="6" r="4"/>"#), name);

@@ -48,6 +48,7 @@
     paintSurface(moment.surface, colourOf);
     moment.readings.forEach((reading, i) => {
       dots[i].setAttribute("fill", reading === null ? "none" : css(colourOf(reading)));
+      dots[i].setAttribute("stroke-dasharray", reading === null ? "2 2" : "none");
     });
 
     const size = Math.max(Math.abs(low), Math.abs(high));

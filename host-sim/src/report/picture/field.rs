@@ -84,7 +84,7 @@ pub(super) fn add(page: &mut Page, run: Run, origin: [f64; 2]) {
     );
     let mut note = format!(
         "The surface as node {} sees it, in {}. A dot has the colour of that node's reading, \
-        and is hollow if it took none in this step.",
+        and is dashed if it took none in this step.",
         problem.nodes()[node],
         run.summary.error_unit,
     );
