@@ -99,6 +99,12 @@ macro_rules! catalogue {
 catalogue! {
     0 "auto" => auto { Auto },
     1 "dpgm" => consensus::dpgm { Dpgm },
+    2 "pg-extra" => consensus::pg_extra { PgExtra },
+    3 "nids" => consensus::nids { Nids },
+    4 "p-extra" => consensus::p_extra { PExtra },
+    5 "diging" => consensus::diging { Diging },
+    6 "dgd" => consensus::dgd { Dgd },
+    7 "prox-tracking" => consensus::prox_tracking { ProxTracking },
 }
 
 impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {

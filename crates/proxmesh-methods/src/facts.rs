@@ -37,6 +37,15 @@ pub struct CostFacts {
     pub online: bool,
 }
 
+impl CostFacts {
+    /// A positive curvature to set steps by. Where the costs are nearly linear, it is the one that
+    /// would stop their slope within the answer's span.
+    pub fn usual_curvature(&self) -> f64 {
+        let choices = [self.mean_curvature, self.slope / self.span];
+        choices.into_iter().filter(|h| h.is_normal() && *h > 0.0).reduce(f64::max).unwrap_or(1.0)
+    }
+}
+
 /// The shape of the links that a method will use.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct GraphFacts {

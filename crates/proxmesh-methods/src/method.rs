@@ -94,6 +94,16 @@ impl Message {
         proxmesh_math::vector::copy(values, from);
         Self { tag, len: from.len(), exact: false }
     }
+
+    /// All of [`Method::compose`], for a method that sends just `from`, to every neighbour.
+    pub fn broadcast<T: Copy>(
+        to: Recipient,
+        index: usize,
+        from: &[T],
+        values: &mut [T],
+    ) -> Option<Self> {
+        (to == Recipient::All && index == 0).then(|| Self::copy(0, from, values))
+    }
 }
 
 /// A stretch of a message: all of it, if it fitted in one frame. Its values are finite.

@@ -86,6 +86,11 @@ impl SettingError {
         Self::unless(value >= 0.0 && value.is_finite(), key, "must be 0 or more").map(|()| value)
     }
 
+    /// `count`, if it is at least 1.
+    pub fn iterations(key: &'static str, count: u32) -> Result<u32, Self> {
+        Self::unless(count > 0, key, "must be at least 1").map(|()| count)
+    }
+
     /// `value`, if it lies strictly between 0 and 1.
     pub fn fraction(key: &'static str, value: f64) -> Result<f64, Self> {
         Self::unless(value > 0.0 && value < 1.0, key, "must lie between 0 and 1").map(|()| value)

@@ -1,3 +1,12 @@
 //! Published methods by which all nodes agree on one x.
 
+pub mod constant_step;
+pub mod dgd;
+pub mod diging;
 pub mod dpgm;
+pub mod nids;
+pub mod p_extra;
+pub mod pg_extra;
+pub mod prox_tracking;
+
+mod correction;

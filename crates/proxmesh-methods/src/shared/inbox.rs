@@ -2,9 +2,21 @@
 
 use proxmesh_math::vector::{copy, row, row_mut, rows};
 use proxmesh_math::{Buffer, CapacityError, Real, Storage};
+use serde::{Deserialize, Serialize};
 
 use super::Weights;
 use crate::{Link, Part};
+
+/// What stands in for a neighbour that is silent in a round.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Silent {
+    /// The last value heard.
+    #[default]
+    LastHeard,
+    /// Nothing: the link is not part of this round's graph. See [`Inbox::clear`].
+    Absent,
+}
 
 /// One vector per neighbour. A value that is lost is replaced by the last one heard.
 pub struct Inbox<T: Real, S: Storage> {

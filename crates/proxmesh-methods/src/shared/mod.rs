@@ -1,9 +1,13 @@
 //! Parts that several methods are built from.
 
+mod diminishing;
 mod inbox;
+mod tracking;
 mod weights;
 
-pub use inbox::Inbox;
+pub use diminishing::{Diminishing, Shrink, Steps};
+pub use inbox::{Inbox, Silent};
+pub use tracking::Tracking;
 pub use weights::Weights;
 
 use proxmesh_math::{Buffer, CapacityError, Cost, Real};

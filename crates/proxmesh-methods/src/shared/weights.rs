@@ -23,6 +23,17 @@ impl Weights {
         whole / T::of_i32(link.share.max(1).into())
     }
 
+    /// The spectral gap, 1 − ρ(W). It is positive.
+    pub fn gap(self, graph: &GraphFacts) -> f64 {
+        let whole = if self == Self::Lazy { 0.5 } else { 1.0 };
+        whole * (1.0 - graph.mixing_rate).max(f64::EPSILON)
+    }
+
+    /// Whether W is not positive semidefinite, rounding aside.
+    pub fn has_negative_eigenvalue(self, graph: &GraphFacts) -> bool {
+        self.least_eigenvalue(graph) < -1e-9
+    }
+
     /// The least eigenvalue of these weights, λ_min(W).
     pub fn least_eigenvalue(self, graph: &GraphFacts) -> f64 {
         match self {

@@ -16,6 +16,16 @@ const TABLE: &[Line] = &[
     Line("auto", lasso, 300),
     Line("auto", own_sets, 300),
     Line("dpgm", lasso, 300),
+    Line("pg-extra", lasso, 300),
+    Line("pg-extra", own_sets, 1000),
+    Line("nids", lasso, 300),
+    Line("nids", own_sets, 1000),
+    Line("p-extra", lasso, 300),
+    Line("p-extra", own_sets, 1000),
+    Line("diging", ridge, 500),
+    Line("dgd", lasso, 10_000),
+    Line("prox-tracking", lasso, 300),
+    Line("prox-tracking", own_sets, 1000),
 ];
 
 /// The largest relative distance of a node from the central optimum.
