@@ -1,5 +1,6 @@
 //! Builds, tests and flashes the firmware, and fetches the tools that this takes.
 
+mod bench;
 mod board;
 mod chip_tests;
 mod elf;
@@ -29,6 +30,8 @@ enum Task {
     Qemu(qemu::Options),
     /// Build, provision and flash one node, or leave a .hex file if probe-rs is missing.
     Flash(flash::Options),
+    /// Measure accuracy, instructions, memory and speed beside the peers.
+    Bench(bench::Options),
     /// Check formatting, and run clippy on the host code and on every firmware image.
     Lint,
     /// Get the Cortex-M targets, QEMU and Chromium if they are missing, and print the path of QEMU.
@@ -48,6 +51,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Firmware(options) => firmware::run(&options)?,
         Task::Qemu(options) => return qemu::run(&options),
         Task::Flash(options) => return flash::run(&options),
+        Task::Bench(options) => bench::run(&options)?,
         Task::Lint => lint::run()?,
         Task::Tools => {
             tools::Compiler::get()?;

@@ -6,6 +6,8 @@
 
 mod browser;
 mod debian;
+#[allow(dead_code)]
+mod python;
 
 use std::env;
 use std::path::{self, Path, PathBuf};
@@ -14,6 +16,8 @@ use std::process::Command;
 use anyhow::{Context, Result, bail};
 
 pub use self::browser::chromium;
+#[allow(unused_imports)]
+pub use self::python::python;
 use crate::board::TARGETS;
 use crate::process::{self, Run};
 
