@@ -1,6 +1,6 @@
 //! The kinds of problem: their tables, their jobs and their central solutions.
 
-mod central;
+pub(crate) mod central;
 mod field;
 mod interface;
 mod locate;
@@ -39,7 +39,7 @@ pub fn load(scenario: &Scenario, warnings: &mut Warnings) -> Result<Box<dyn Prob
 }
 
 /// The bytes that [`Packed::new`] reads these numbers from.
-fn pack(numbers: impl IntoIterator<Item = f64>) -> Vec<u8> {
+pub(crate) fn pack(numbers: impl IntoIterator<Item = f64>) -> Vec<u8> {
     let mut bytes = Vec::new();
     Packed::write(numbers, &mut bytes);
     bytes

@@ -12,14 +12,14 @@ const MOST_STEPS: i32 = 200;
 
 /// One row of data.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::problem) struct Sample<'a> {
+pub(crate) struct Sample<'a> {
     pub regressors: &'a [f64],
     pub y: f64,
 }
 
 /// The terms on x beside the rows: l1‖x‖₁ + ½ l2‖x‖², within bounds.
 #[derive(Clone, Debug)]
-pub(in crate::problem) struct Penalties {
+pub(crate) struct Penalties {
     pub l1: f64,
     pub l2: f64,
     /// One per unknown, and −∞ for none.
@@ -47,7 +47,7 @@ impl Penalties {
 }
 
 /// A row's cost and its first two derivatives in the prediction.
-pub(in crate::problem) struct Loss {
+pub(crate) struct Loss {
     pub value: f64,
     pub slope: f64,
     /// On Huber's straight parts, that of the parabola which lies above and touches there.
@@ -56,7 +56,7 @@ pub(in crate::problem) struct Loss {
 }
 
 /// What it costs to predict `prediction` where the truth is `y`.
-pub(in crate::problem) fn loss(fit: Fit, prediction: f64, y: f64) -> Loss {
+pub(crate) fn loss(fit: Fit, prediction: f64, y: f64) -> Loss {
     let miss = prediction - y;
     match fit {
         Fit::Huber { threshold } if miss.abs() > threshold => Loss {
@@ -83,7 +83,7 @@ pub(in crate::problem) fn loss(fit: Fit, prediction: f64, y: f64) -> Loss {
 }
 
 /// The x with the least total cost.
-pub(in crate::problem) fn fit(
+pub(crate) fn fit(
     samples: &[Sample<'_>],
     fit: Fit,
     penalties: &Penalties,

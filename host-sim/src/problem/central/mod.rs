@@ -3,5 +3,5 @@
 mod fit;
 mod qp;
 
-pub(super) use fit::{Penalties, Sample, fit, loss};
-pub(super) use qp::Qp;
+pub(crate) use fit::{Penalties, Sample, fit, loss};
+pub(crate) use qp::Qp;

@@ -12,7 +12,7 @@ type Terms = Vec<(usize, f64)>;
 
 /// Minimize ½xᵀPx + qᵀx within linear constraints.
 #[derive(Clone, Debug)]
-pub(in crate::problem) struct Qp {
+pub(crate) struct Qp {
     /// q.
     pub linear: Vec<f64>,
     /// The upper triangle of P.
