@@ -106,7 +106,9 @@ impl Deployment {
         let rounds = run.rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
         let facts = Facts { cost: jobs.facts, graph: graph.facts(&members, &topology), rounds };
         let planned = method.plan(&scenario.method, &facts)?;
-        let is_disturbed = network.loss > 0.0 || !scenario.faults.is_empty();
+        let is_disturbed = network.loss > 0.0
+            || !scenario.faults.is_empty()
+            || conditions.can_miss_values(network.round_ms * 1000);
         for assumption in assumptions::broken(&method.profile, &facts, is_disturbed) {
             warnings.warn(format_args!(
                 "`{}` assumes {assumption}, which does not hold here",
@@ -119,6 +121,10 @@ impl Deployment {
             .for_each(|caution| warnings.warn(format_args!("`{}`: {caution}", method.name)));
 
         let total = problem.steps() as u64 * u64::from(rounds);
+        if u64::from(conditions.start_rounds) > total {
+            let cause = format!("the run ends after {total} rounds, so some nodes may never start");
+            warnings.warn(scenario.network.error("start_rounds", cause));
+        }
         let target = Target { ids: problem.nodes(), members: &members, rounds: total };
         let faults = target.read(&scenario.faults, warnings)?;
         let seed = run.seed.unwrap_or(1);

@@ -5,25 +5,112 @@ use serde::Deserialize;
 use crate::error::Result;
 use crate::scenario::Section;
 
+/// The longest mean length of a burst, an outage or a sleep, in rounds.
+const LONGEST_SPELL: f64 = 100_000.0;
+
 /// What a network has to bear, beyond the loss of single frames. The default is nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(default)]
 pub struct Conditions {
     /// The standard deviation of Gaussian noise on each value, in the method's coordinates.
     pub noise: f64,
+    /// The mean length of a link's runs of loss, in rounds. `None` loses frames independently.
+    pub burst_rounds: Option<f64>,
+    /// The share of the time that a link is gone, both ways at once.
+    pub outage: f64,
+    /// The mean length of an outage, in rounds.
+    pub outage_rounds: f64,
+    /// The time that every frame takes to arrive.
+    pub delay_ms: f64,
+    /// The most that a frame takes on top of that, drawn uniformly.
+    pub jitter_ms: f64,
+    /// The share of frames that are held back until later ones have passed them.
+    pub reorder: f64,
+    /// The share of frames that arrive twice.
+    pub duplicate: f64,
+    /// The chance that a bit is flipped.
+    pub bit_errors: f64,
+    /// Whether frames take time on one shared channel, and are lost where they overlap.
+    pub collisions: bool,
+    /// The most that a node's clock is fast or slow, in parts per million.
+    pub drift_ppm: f64,
+    /// The most that one node's rounds are longer than another's, as a factor.
+    pub rate_spread: f64,
+    /// Each node starts at a random moment within this many rounds.
+    pub start_rounds: u32,
+    /// The share of the rounds that a node sleeps through.
+    pub sleep: f64,
+    /// The mean length of a sleep, in rounds.
+    pub sleep_rounds: f64,
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        Self {
+            noise: 0.0,
+            burst_rounds: None,
+            outage: 0.0,
+            outage_rounds: 20.0,
+            delay_ms: 0.0,
+            jitter_ms: 0.0,
+            reorder: 0.0,
+            duplicate: 0.0,
+            bit_errors: 0.0,
+            collisions: false,
+            drift_ppm: 0.0,
+            rate_spread: 1.0,
+            start_rounds: 0,
+            sleep: 0.0,
+            sleep_rounds: 5.0,
+        }
+    }
 }
 
 impl Conditions {
     /// Reads and checks these keys, and returns the section's others.
     pub(crate) fn read(section: &Section) -> Result<(Self, Section)> {
-        let (conditions, rest) = section.split::<Self>()?;
-        if !(0.0..=1e30).contains(&conditions.noise) {
-            return Err(section.error("noise", "must be from 0 to 1e30"));
+        let (keys, rest) = section.split::<Self>()?;
+        for (key, value, range) in [
+            ("noise", keys.noise, 0.0..=1e9),
+            ("burst_rounds", keys.burst_rounds.unwrap_or(1.0), 1.0..=LONGEST_SPELL),
+            ("outage", keys.outage, 0.0..=0.99),
+            ("outage_rounds", keys.outage_rounds, 1.0..=LONGEST_SPELL),
+            ("delay_ms", keys.delay_ms, 0.0..=3_600_000.0),
+            ("jitter_ms", keys.jitter_ms, 0.0..=3_600_000.0),
+            ("reorder", keys.reorder, 0.0..=1.0),
+            ("duplicate", keys.duplicate, 0.0..=1.0),
+            ("bit_errors", keys.bit_errors, 0.0..=0.5),
+            ("drift_ppm", keys.drift_ppm, 0.0..=100_000.0),
+            ("rate_spread", keys.rate_spread, 1.0..=100.0),
+            ("sleep", keys.sleep, 0.0..=0.99),
+            ("sleep_rounds", keys.sleep_rounds, 1.0..=LONGEST_SPELL),
+        ] {
+            if !range.contains(&value) {
+                let (least, most) = range.into_inner();
+                return Err(section.error(key, format_args!("must be from {least} to {most}")));
+            }
         }
-        if conditions.noise > 0.0 && rest.clone().take("secure")? == Some(true) {
+        for (length, share) in [("outage_rounds", "outage"), ("sleep_rounds", "sleep")] {
+            if section.contains(length) && !section.contains(share) {
+                return Err(section.error(length, format_args!("does nothing without `{share}`")));
+            }
+        }
+        if keys.noise > 0.0 && rest.clone().take("secure")? == Some(true) {
             let cause = "cannot go with `secure = true`: a node drops a frame that was changed";
             return Err(section.error("noise", cause));
         }
-        Ok((conditions, rest))
+        Ok((keys, rest))
+    }
+
+    /// Whether a node can miss a neighbour's values of some round, of `period` microseconds.
+    pub(crate) fn can_miss_values(&self, period: u32) -> bool {
+        // Nodes keep an eighth of a round free at each end. Half of that is left for their clocks.
+        let slack = f64::from(period) / 16.0;
+        self.collisions
+            || self.start_rounds > 0
+            || self.rate_spread > 1.0
+            || [self.outage, self.reorder, self.bit_errors, self.sleep].iter().any(|&p| p > 0.0)
+            || 1e3 * (self.delay_ms + self.jitter_ms) > slack
+            || 4e-6 * self.drift_ppm * f64::from(period) > slack
     }
 }

@@ -7,6 +7,9 @@ use proxmesh::math::solve::SolveError;
 use proxmesh::node::{Boot, Micros};
 use proxmesh::wire::Frame;
 
+use super::radio::Origin;
+use super::timing::Timing;
+use super::transit::{Departure, Transit};
 use super::{Device, Radio};
 use crate::error::Result;
 use crate::network::hash;
@@ -16,6 +19,7 @@ use crate::outcome::Traffic;
 pub struct Mesh<D: ?Sized> {
     stations: Vec<Station<D>>,
     radio: Radio,
+    transit: Option<Transit>,
     period: Micros,
     round: u64,
     /// Holds stale entries too: one counts only if it matches its station's deadline.
@@ -26,10 +30,29 @@ pub struct Mesh<D: ?Sized> {
 
 struct Station<D: ?Sized> {
     device: Box<D>,
-    /// `None` while it is off.
+    timing: Timing,
+    /// On the simulator's clock; `None` while it is off.
     deadline: Option<Micros>,
+    /// When it last started. It hears nothing before.
+    started: Micros,
+    is_asleep: bool,
+    sent_this_round: usize,
     boots: u64,
     failure: Option<SolveError>,
+}
+
+impl<D: Device + ?Sized> Station<D> {
+    /// Hands over a frame, or `None` for a damaged one. Says whether the node was listening.
+    fn hear(&mut self, time: Micros, frame: Option<&Frame>) -> bool {
+        if self.deadline.is_none() || self.is_asleep || time < self.started {
+            return false;
+        }
+        match frame {
+            Some(frame) => self.device.receive(self.timing.shown(time), frame),
+            None => self.device.receive_damaged(),
+        }
+        true
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,9 +64,19 @@ struct Wake {
 impl<D: Device + ?Sized> Mesh<D> {
     /// A device per node of the radio, all of them off. A round lasts `period` microseconds.
     pub fn new(devices: Vec<Box<D>>, radio: Radio, period: u32) -> Self {
-        let station = |device| Station { device, deadline: None, boots: 0, failure: None };
+        let station = |(node, device)| Station {
+            device,
+            timing: Timing::new(radio.conditions(), radio.seed(), node),
+            deadline: None,
+            started: 0,
+            is_asleep: false,
+            sent_this_round: 0,
+            boots: 0,
+            failure: None,
+        };
         Self {
-            stations: devices.into_iter().map(station).collect(),
+            stations: devices.into_iter().enumerate().map(station).collect(),
+            transit: Transit::new(&radio, period.into()),
             radio,
             period: period.into(),
             round: 0,
@@ -57,14 +90,20 @@ impl<D: Device + ?Sized> Mesh<D> {
     pub fn boot(&mut self, node: usize) -> Result<()> {
         let station = &mut self.stations[node];
         let entropy = hash(&[self.radio.seed(), node as u64, station.boots]);
-        let time = station.device.boot(Boot {
-            now: self.round * self.period,
-            entropy,
-            epoch: station.boots.try_into().ok(),
-        })?;
-        (station.deadline, station.boots, station.failure) = (Some(time), station.boots + 1, None);
-        self.queue.push(Reverse(Wake { time, node }));
+        station.started =
+            self.round * self.period + station.timing.phase(station.boots, self.period);
+        let now = station.timing.shown(station.started);
+        let epoch = station.boots.try_into().ok();
+        let deadline = station.device.boot(Boot { now, entropy, epoch })?;
+        (station.boots, station.failure) = (station.boots + 1, None);
+        let time = station.timing.when(deadline);
+        self.schedule(Wake { time, node });
         Ok(())
+    }
+
+    /// The round in which the radio's conditions have this node switched on.
+    pub(super) fn first_round(&self, node: usize) -> u64 {
+        self.stations[node].timing.first_round()
     }
 
     /// Switches a node off.
@@ -85,37 +124,64 @@ impl<D: Device + ?Sized> Mesh<D> {
     /// Runs one round of the simulator's clock.
     pub fn run_round(&mut self) -> Result<()> {
         let end = (self.round + 1) * self.period;
+        for station in &mut self.stations {
+            (station.is_asleep, station.sent_this_round) =
+                (station.timing.is_asleep(self.round), 0);
+        }
         while let Some(&Reverse(wake)) = self.queue.peek().filter(|next| next.0.time <= end) {
             self.queue.pop();
-            if self.stations[wake.node].deadline == Some(wake.time) {
-                self.wake(wake)?;
+            self.deliver_due(wake.time);
+            match &self.stations[wake.node] {
+                station if station.deadline != Some(wake.time) => {}
+                station if station.is_asleep => self.schedule(Wake { time: end + 1, ..wake }),
+                _ => self.wake(wake)?,
             }
         }
+        self.deliver_due(end);
         self.round += 1;
         Ok(())
     }
 
+    fn schedule(&mut self, wake: Wake) {
+        self.stations[wake.node].deadline = Some(wake.time);
+        self.queue.push(Reverse(wake));
+    }
+
     fn wake(&mut self, Wake { time, node }: Wake) -> Result<()> {
-        self.frames.clear();
-        let station = &mut self.stations[node];
-        let polled = station.device.poll(time, &mut self.frames)?;
-        let next = polled.deadline.max(time + 1);
-        (station.deadline, station.failure) = (Some(next), polled.failure);
-        self.queue.push(Reverse(Wake { time: next, node }));
-        for (place, frame) in self.frames.iter().enumerate() {
-            self.traffic.frames_sent += 1;
-            self.traffic.bytes_sent += frame.len() as u64;
-            self.traffic.max_frame_bytes = self.traffic.max_frame_bytes.max(frame.len());
-            let noisy = self.radio.disturb(frame, self.traffic.frames_sent);
-            for receiver in self.radio.receivers(self.round, node, place) {
-                let station = &mut self.stations[receiver];
-                if station.deadline.is_some() {
-                    station.device.receive(time, noisy.as_ref().unwrap_or(frame));
-                    self.traffic.frames_delivered += 1;
-                }
-            }
-        }
+        let (station, mut frames) = (&mut self.stations[node], std::mem::take(&mut self.frames));
+        let polled = station.device.poll(station.timing.shown(time), &mut frames)?;
+        station.failure = polled.failure;
+        let next = station.timing.when(polled.deadline).max(time + 1);
+        self.schedule(Wake { time: next, node });
+        frames.iter().for_each(|frame| self.transmit(time, node, frame));
+        frames.clear();
+        self.frames = frames;
         Ok(())
+    }
+
+    fn transmit(&mut self, time: Micros, from: usize, frame: &Frame) {
+        self.traffic.frames_sent += 1;
+        self.traffic.bytes_sent += frame.len() as u64;
+        self.traffic.max_frame_bytes = self.traffic.max_frame_bytes.max(frame.len());
+        let origin = Origin { round: self.round, from, place: self.stations[from].sent_this_round };
+        self.stations[from].sent_this_round += 1;
+        let noisy = self.radio.disturb(frame, origin);
+        let frame = noisy.as_ref().unwrap_or(frame);
+        if let Some(transit) = &mut self.transit {
+            return transit.send(&self.radio, Departure { time, origin, frame });
+        }
+        for to in self.radio.receivers(origin) {
+            self.traffic.frames_delivered += u64::from(self.stations[to].hear(time, Some(frame)));
+        }
+    }
+
+    /// Hearing makes no deadline earlier, so frames can wait until just before the next node wakes.
+    fn deliver_due(&mut self, time: Micros) {
+        while let Some(arrival) = self.transit.as_mut().and_then(|transit| transit.take_due(time)) {
+            let heard = !arrival.has_collided()
+                && self.stations[arrival.to].hear(arrival.time, arrival.frame.as_ref());
+            self.traffic.frames_delivered += u64::from(heard);
+        }
     }
 
     /// The rounds that have run.

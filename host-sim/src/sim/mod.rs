@@ -1,14 +1,19 @@
 //! The simulator: devices on a radio, driven by one clock. A node is an index here.
 
+mod bit_errors;
+mod chance;
 mod conditions;
 mod device;
 pub(crate) mod faults;
+mod medium;
 mod mesh;
 mod noise;
 mod radio;
 mod run;
 mod simulated;
 mod testbed;
+mod timing;
+mod transit;
 mod verdict;
 
 pub use conditions::Conditions;
@@ -18,3 +23,6 @@ pub use radio::Radio;
 pub use run::{Progress, RunOptions};
 pub use simulated::Simulated;
 pub use testbed::Testbed;
+
+#[cfg(test)]
+mod tests;

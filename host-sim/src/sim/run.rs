@@ -66,6 +66,7 @@ impl Deployment {
             judge: self.problem.judge(),
             awake_since: vec![None; self.problem.nodes().len()],
             faults: &self.faults,
+            latecomers: Vec::new(),
             dropped_before: 0,
             is_solved: None,
             next_trace: 1,
@@ -74,7 +75,10 @@ impl Deployment {
             outcome: Outcome::default(),
         };
         for &node in &self.members {
-            run.boot(node, 0)?;
+            match run.mesh.first_round(node) {
+                0 => run.boot(node, 0)?,
+                _ => run.latecomers.push(node),
+            }
         }
         for step in 0..steps {
             if run.step(step, steps, options.progress)?.is_break() {
@@ -92,6 +96,8 @@ struct Run<'a> {
     awake_since: Vec<Option<usize>>,
     /// Those that are still to strike.
     faults: &'a [Fault],
+    /// The nodes that have not yet been switched on, and that no fault has switched off.
+    latecomers: Vec<usize>,
     /// The frames that nodes had dropped when they lost their counters.
     dropped_before: u64,
     /// Whether the judge has a solution for the present readings; `None` until it has tried.
@@ -118,6 +124,7 @@ impl Run<'_> {
     }
 
     fn halt(&mut self, node: usize) -> Result<()> {
+        self.latecomers.retain(|&late| late != node);
         if self.mesh.is_on(node) {
             self.dropped_before += dropped(&[Some(self.mesh.device_mut(node).report()?)]);
             self.mesh.halt(node);
@@ -126,8 +133,12 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Brings on the faults that are due before the next round.
+    /// Brings on the late starts and the faults that are due before the next round.
     fn strike(&mut self, step: usize) -> Result<()> {
+        let is_due = |node: &mut usize| self.mesh.first_round(*node) <= self.mesh.round();
+        for node in self.latecomers.extract_if(.., is_due).collect::<Vec<_>>() {
+            self.start(node, step)?;
+        }
         let due = self.faults.partition_point(|fault| fault.round <= self.mesh.round());
         for Fault { kind, nodes, .. } in self.faults.split_off(..due).unwrap_or_default() {
             match kind {
