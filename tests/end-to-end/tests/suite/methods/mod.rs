@@ -1,6 +1,6 @@
 //! What every catalogued method has to do, with its default parameters.
 
-mod problems;
+pub mod problems;
 
 use proxmesh::math::vector::{distance, norm};
 use proxmesh_sim::plan::method_names;
