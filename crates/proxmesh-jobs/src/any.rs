@@ -45,6 +45,8 @@ any_job! {
     Regression: RegressionParameters,
     Locate: LocateParameters,
     Program: ProgramParameters,
+    Resource: ResourceParameters,
+    Charging: ChargingParameters,
 }
 
 impl<T: Real, S: Storage> Job<T> for AnyJob<T, S> {

@@ -7,6 +7,7 @@
 
 mod age;
 mod any;
+mod charging;
 mod field;
 mod job;
 mod locate;
@@ -15,12 +16,15 @@ mod parameters;
 mod plain;
 mod program;
 mod regression;
+mod resource;
 
 pub use any::AnyJob;
+pub use charging::{Charging, ChargingObjective, ChargingParameters};
 pub use field::{Field, FieldParameters};
 pub use job::{BuildJob, Job, ReadingError};
 pub use locate::{Locate, LocateParameters};
 pub use loss::Fit;
-pub use plain::Plain;
+pub use plain::{Plain, Shared};
 pub use program::{Program, ProgramParameters};
 pub use regression::{Regression, RegressionParameters};
+pub use resource::{Resource, ResourceParameters};

@@ -118,12 +118,16 @@ impl<T: Real, S: Storage> Program<T, S> {
         (!hessian.is_empty()).then(|| Quadratic { hessian, linear })
     }
 
-    /// An exchange of constraints is a small step, and a solve that stops short is not even
-    /// feasible. So every call gets the iterations that a cold start needs.
-    fn ample(&self, budget: Budget<T>) -> Budget<T> {
-        let cold = 5 * (self.dimension() + self.data.row_lower.len()) + 20;
-        Budget { iterations: budget.iterations.max(cold as u32), ..budget }
+    pub(crate) fn program(&self) -> solve::Program<'_, T> {
+        self.data.program()
     }
+}
+
+/// An exchange of constraints is a small step, and a solve that stops short is not even feasible.
+/// So every call gets the iterations that a cold start needs.
+pub(crate) fn ample<T>(program: &solve::Program<'_, T>, budget: Budget<T>) -> Budget<T> {
+    let cold = 5 * (program.linear.len() + program.row_bounds.lower.len()) + 20;
+    Budget { iterations: budget.iterations.max(cold as u32), ..budget }
 }
 
 impl<T: Real, S: Storage> BuildJob<T> for Program<T, S> {
@@ -188,7 +192,7 @@ impl<T: Real, S: Storage> Cost<T> for Program<T, S> {
     }
 
     fn prox_nonsmooth(&mut self, _: T, x: &mut [T], budget: Budget<T>) -> Solution<T> {
-        let budget = self.ample(budget);
+        let budget = ample(&self.program(), budget);
         let polyhedron = solve::Program { hessian: &[], linear: &[], ..self.data.program() };
         copy(&mut self.scratch, x);
         self.solver.solve(&polyhedron, Pull { weight: T::ONE, linear: &self.scratch }, x, budget)
@@ -197,7 +201,7 @@ impl<T: Real, S: Storage> Cost<T> for Program<T, S> {
     /// Where P curves down more than the pull can safely offset, this takes a proximal step from
     /// the x passed in. Repeating it leads to a stationary point.
     fn prox(&mut self, pull: Pull<'_, T>, x: &mut [T], budget: Budget<T>) -> Solution<T> {
-        let budget = self.ample(budget);
+        let budget = ample(&self.program(), budget);
         let lacking = -T::TWO * self.curvature.least - pull.weight;
         if lacking > T::ZERO {
             set_scaled(&mut self.scratch, lacking, x);

@@ -1,6 +1,7 @@
 //! What a method may ask of a node's cost.
 
 use crate::Real;
+use crate::share::Party;
 use crate::solve::{Budget, Solution};
 
 /// Bounds on the eigenvalues of a smooth function's Hessian.
@@ -65,4 +66,9 @@ pub trait Cost<T: Real> {
 
     /// x ≈ argmin f + g + `pull`, starting from the x that is passed in.
     fn prox(&mut self, pull: Pull<'_, T>, x: &mut [T], budget: Budget<T>) -> Solution<T>;
+
+    /// The node's share and its plan, if this cost is a [`Dual`](crate::share::Dual).
+    fn party(&mut self) -> Option<Party<'_, T>> {
+        None
+    }
 }

@@ -8,6 +8,7 @@
 
 pub mod operator;
 pub mod random;
+pub mod share;
 pub mod solve;
 pub mod vector;
 

@@ -7,8 +7,9 @@ mod field;
 mod locate;
 mod program;
 mod regression;
+mod shares;
 
-suites![field, locate, program, regression];
+suites![field, locate, program, regression, shares];
 
 /// The bytes of up to nine numbers, for [`Packed::new`].
 fn pack(numbers: &[f64]) -> heapless::Vec<u8, 72> {
