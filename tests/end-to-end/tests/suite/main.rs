@@ -5,6 +5,9 @@ mod command;
 mod faults;
 mod file_forms;
 mod methods;
+mod qp;
+mod qp_problems;
+mod qp_rounds;
 mod reproduce;
 #[allow(dead_code)]
 mod support;

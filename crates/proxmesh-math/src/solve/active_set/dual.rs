@@ -130,7 +130,7 @@ impl<T: Real> Work<'_, T> {
                 }
                 add_scaled(self.x, -side.outward(step) * rate, self.basis.vector(k));
             } else if k == at_first || leaving.is_none() {
-                match self.judge(&new) {
+                match self.judge(&new, leaving.is_some()) {
                     Conflict::Rounding if k == at_first => {
                         *self.status(new.index) = Status::Implied;
                         return Ok(false);
@@ -183,22 +183,30 @@ impl<T: Real> Work<'_, T> {
     }
 
     /// How far the members' limits put a resolved, dependent constraint beyond its own.
-    fn judge(&self, new: &Member<T>) -> Conflict {
+    /// Less is put down to rounding where an exchange could remove it.
+    fn judge(&self, new: &Member<T>, exchangeable: bool) -> Conflict {
         let (value, mut size) = self.normal(new.index).dot_with_size(self.x);
         let (miss, extent) = (value - self.limit(new), self.reach());
         let (mut gap, mut norm) = (miss, self.norm(new.index));
-        let close = miss.abs() <= T::TWO * Tolerance::loosest() * norm * extent;
+        let close =
+            miss.abs() <= T::TWO * Tolerance::loosest() * self.span(new.index, extent).max(size);
         for (slot, member) in self.active().iter().enumerate() {
             let (value, terms) = self.normal(member.index).dot_with_size(self.x);
             gap -= self.coordinates[slot] * (value - self.limit(member));
-            size += self.coordinates[slot].abs() * terms;
+            size += self.coordinates[slot].abs() * terms.max(self.limit(member).abs());
             norm += self.weight(slot);
         }
         let gap = new.side.outward(gap);
-        let loosest = Tolerance { relative: Tolerance::loosest(), ..self.tolerance };
+        let loosest = Tolerance {
+            relative: Tolerance::loosest(),
+            floor: self.tolerance.floor.max(T::of(1.0 / 64.0)),
+        };
+        let share = if exchangeable { T::of(0.125) } else { T::ONE };
         if gap > loosest.of(size, norm * extent) {
             Conflict::Real
-        } else if (close || !self.is_on_face()) && gap <= self.tolerance.of(size, norm * extent) {
+        } else if (close || !self.is_on_face())
+            && gap <= share * self.tolerance.of(size, norm * extent)
+        {
             Conflict::Rounding
         } else {
             Conflict::Slight

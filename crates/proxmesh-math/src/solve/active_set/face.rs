@@ -130,9 +130,12 @@ impl<T: Real> Work<'_, T> {
     /// Whether the cost falls along a flat `direction` by more than rounding. Far out that slope
     /// is c's alone.
     fn ray_falls(&self) -> bool {
-        let terms = self.direction.iter().enumerate().map(|(j, &p)| self.linear(j) * p);
-        let slope = terms.fold(T::ZERO, |sum, term| sum + term);
-        -slope > Tolerance::<T>::loosest() * self.slope * self.extent(self.direction)
+        let (mut slope, mut scale) = (T::ZERO, T::ZERO);
+        for (j, &p) in self.direction.iter().enumerate().filter(|(_, p)| **p != T::ZERO) {
+            slope += self.linear(j) * p;
+            scale = scale.max(self.linear(j).abs() * self.units[j]);
+        }
+        -slope > Tolerance::<T>::loosest() * scale * self.extent(self.direction)
     }
 
     /// Whether no constraint, active or not, ever stops a move along `direction`.

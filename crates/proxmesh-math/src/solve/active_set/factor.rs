@@ -43,7 +43,7 @@ impl<T: Real> Work<'_, T> {
             self.memory.wear += T::ONE;
         }
         for slot in (0..memory.active).rev() {
-            if !self.limit(&self.members[slot]).is_finite() {
+            if !is_in_range(self.limit(&self.members[slot])) {
                 self.members[slot].multiplier = T::ZERO;
                 self.release(slot);
             }
@@ -81,7 +81,7 @@ impl<T: Real> Work<'_, T> {
         self.bound_status.fill(Status::Free);
         for slot in 0..core::mem::take(&mut self.memory.active) {
             let member = self.members[slot];
-            if self.limit(&member).is_finite() && self.resolve(member.index) {
+            if is_in_range(self.limit(&member)) && self.resolve(member.index) {
                 let rate = self.isolate();
                 self.append(member, rate);
             }

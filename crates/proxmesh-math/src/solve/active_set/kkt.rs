@@ -3,7 +3,10 @@
 use super::work::{Member, Side, Status, Tolerance, Work};
 use crate::Real;
 use crate::solve::program::Normal;
-use crate::vector::{add_scaled, copy, dot, dot_with_size, largest, row};
+use crate::vector::{copy, dot, dot_with_size, largest, row};
+
+/// How far a scale in fitted units may exceed the same scale in the caller's.
+const PLAIN_MARGIN: f64 = 16.0;
 
 /// What a correction does with the proximal term's centre.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +114,7 @@ impl<T: Real> Work<'_, T> {
             let rank = (lower == upper, excess / norm);
             if rank > worst
                 && (excess > self.tolerance.of(norm * extent, norm * extent)
-                    || excess > self.tolerance.of(normal.dot_with_size(self.x).1, norm * extent))
+                    || !self.is_rounding(index, excess, normal.dot_with_size(self.x).1, extent))
             {
                 (worst, found) = (rank, Some(Member { index, side, multiplier: T::ZERO }));
             }
@@ -119,13 +122,30 @@ impl<T: Real> Work<'_, T> {
         found
     }
 
+    /// Whether a constraint's `miss` is within tolerance, given the `size` of its terms.
+    fn is_rounding(&self, index: usize, miss: T, size: T, reach: T) -> bool {
+        size.is_finite()
+            && (miss <= self.tolerance.relative * size
+                || miss <= self.tolerance.of(size, self.span(index, reach)))
+    }
+
+    /// The scale of a constraint's value. Stray tiny entries can mislead `units`, so it is never
+    /// much more than in the caller's own.
+    pub fn span(&self, index: usize, reach: T) -> T {
+        let plain = match self.normal(index) {
+            Normal::Row(a) => largest(a),
+            Normal::Unknown(_) => T::ONE,
+        };
+        let plain = T::of(PLAIN_MARGIN) * plain * largest(self.x);
+        (self.norm(index) * reach).min(plain.max(self.norm(index) * self.least_reach))
+    }
+
     /// Whether every active constraint is at its limit.
     pub fn is_on_face(&self) -> bool {
         let extent = self.reach();
         self.active().iter().all(|member| {
             let (value, size) = self.normal(member.index).dot_with_size(self.x);
-            let allowed = self.tolerance.of(size, self.norm(member.index) * extent);
-            (value - self.limit(member)).abs() <= allowed && allowed.is_finite()
+            self.is_rounding(member.index, (value - self.limit(member)).abs(), size, extent)
         })
     }
 
@@ -141,9 +161,10 @@ impl<T: Real> Work<'_, T> {
         for &Member { index, multiplier, .. } in &self.members[..self.memory.active] {
             match self.normal(index) {
                 Normal::Row(a) => {
-                    add_scaled(self.residual, multiplier, a);
-                    let sizes = self.sizes.iter_mut().zip(a);
-                    sizes.for_each(|(size, &a)| *size += (multiplier * a).abs());
+                    for ((sum, size), &a) in self.residual.iter_mut().zip(&mut *self.sizes).zip(a) {
+                        *sum += multiplier * a;
+                        *size += (multiplier * a).abs();
+                    }
                 }
                 Normal::Unknown(j) => {
                     self.residual[j] += multiplier;
@@ -151,17 +172,23 @@ impl<T: Real> Work<'_, T> {
                 }
             }
         }
-        let force = self.force();
+        let (force, rounding) = (self.force(), self.least_force());
+        let plain = T::of(PLAIN_MARGIN) * largest(self.sizes);
         let mut entries = self.residual.iter().zip(self.sizes.iter().zip(&*self.units));
         force.is_finite()
-            && entries
-                .all(|(r, (&size, &unit))| r.abs() * unit <= self.tolerance.of(size * unit, force))
+            && entries.all(|(r, (&size, &unit))| {
+                let scale = force.min((plain * unit).max(rounding));
+                r.abs() * unit <= self.tolerance.of(size * unit, scale)
+            })
     }
 
     /// The scale of `residual`'s terms in `units`, and no less than what rounding x adds to them.
     pub fn force(&self) -> T {
-        let rounding = T::EPSILON * (self.memory.most - self.memory.damping) * self.reach();
-        self.weighted(self.sizes).max(rounding)
+        self.weighted(self.sizes).max(self.least_force())
+    }
+
+    fn least_force(&self) -> T {
+        T::EPSILON * (self.memory.most - self.memory.damping) * self.reach()
     }
 
     /// Whether x is so far out along a flat direction that rounding in Px could hide c. The

@@ -14,6 +14,10 @@ const SETTLED: f64 = 0.1;
 const NEGLIGIBLE: f64 = 1e-9;
 /// The weight of the cost's entries, against A's 1. They may be near zero by chance.
 const HINT: f64 = 0.25;
+/// That of the curvature under a pull, which already treats all unknowns alike.
+const PULLED: f64 = 8.0;
+/// A small entry may be small for a reason other than units.
+const DOUBT: f64 = 0.3;
 
 /// The mantissa's steps per octave in an `f32`, and the exponent's bias.
 const OCTAVE: f32 = 8_388_608.0;
@@ -29,18 +33,36 @@ fn from_octaves<T: Real>(octaves: T) -> T {
     T::of_f32(f32::from_bits(((octaves.to_f32().clip(-40.0, 40.0) + BIAS) * OCTAVE) as u32))
 }
 
-/// One row's vote: adds `weight` times the change that it asks of each unit to `votes`.
-fn vote<T: Real>(row: &[T], weight: T, units: &[T], votes: &mut [T], weights: &mut [T]) {
-    let floor = T::of(NEGLIGIBLE) * largest(row);
-    let entries = row.iter().zip(units).enumerate().filter(|(_, (a, _))| a.abs() > floor);
-    let levels = entries.map(|(j, (&a, &unit))| (j, octaves(a) + unit));
-    let (count, sum) =
-        levels.clone().fold((0, T::ZERO), |(n, sum), (_, level)| (n + 1, sum + level));
-    if count > 1 {
-        let mean = sum / T::of_i32(count);
-        for (j, level) in levels {
-            votes[j] += weight * (mean - level);
-            weights[j] += weight;
+/// A row that asks for its entries to be of one size.
+struct Voter<'a, T> {
+    entries: &'a [T],
+    weight: T,
+    /// An entry 1 / `doubt` octaves below the row's largest has half the say.
+    doubt: T,
+}
+
+impl<T: Real> Voter<'_, T> {
+    /// Adds the weighted change that it asks of each unit to `votes`.
+    fn vote(&self, units: &[T], votes: &mut [T], weights: &mut [T]) {
+        let floor = T::of(NEGLIGIBLE) * largest(self.entries);
+        let entries =
+            self.entries.iter().zip(units).enumerate().filter(|(_, (a, _))| a.abs() > floor);
+        if entries.clone().nth(1).is_none() {
+            return;
+        }
+        let levels = entries.map(|(j, (&a, &unit))| (j, octaves(a) + unit));
+        let top = levels.clone().fold(-T::INFINITY, |top, (_, level)| top.max(level));
+        let says = levels.map(|(j, level)| {
+            let depth = (top - level) * self.doubt;
+            (j, level, self.weight / (T::ONE + depth * depth))
+        });
+        let (total, sum) =
+            says.clone().fold((T::ZERO, T::ZERO), |(total, sum), (_, level, say)| {
+                (total + say, sum + say * level)
+            });
+        for (j, level, say) in says {
+            votes[j] += say * (sum / total - level);
+            weights[j] += say;
         }
     }
 }
@@ -53,13 +75,20 @@ impl<T: Real> Work<'_, T> {
             self.direction[j] = self.linear(j);
             self.coordinates[j] = self.diagonal(j).abs().sqrt();
         }
+        let doubt = T::of(DOUBT);
+        let curvature = if self.pull.weight > T::ZERO { PULLED } else { HINT };
         self.units.fill(T::ZERO);
         for _ in 0..MOST_PASSES {
             self.residual.fill(T::ZERO);
             self.sizes.fill(T::ZERO);
-            let hints = [&*self.direction, &*self.coordinates].map(|row| (row, T::of(HINT)));
-            for (row, weight) in rows(self.program.rows, n).map(|row| (row, T::ONE)).chain(hints) {
-                vote(row, weight, self.units, self.residual, self.sizes);
+            let cost = [
+                Voter { entries: self.direction, weight: T::of(HINT), doubt },
+                Voter { entries: self.coordinates, weight: T::of(curvature), doubt: T::ZERO },
+            ];
+            let constraints =
+                rows(self.program.rows, n).map(|entries| Voter { entries, weight: T::ONE, doubt });
+            for voter in constraints.chain(cost) {
+                voter.vote(self.units, self.residual, self.sizes);
             }
             let mut moved = T::ZERO;
             for j in (0..n).filter(|&j| self.sizes[j] > T::ZERO) {

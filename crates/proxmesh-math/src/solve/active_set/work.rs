@@ -82,7 +82,7 @@ impl<T: Real> Tolerance<T> {
         let growth = T::of_i32(1 << (stalls / 2).min(16));
         Self {
             relative: (T::of(8.0) * T::EPSILON * growth).min(Self::loosest()),
-            floor: (T::of(1.0 / 1024.0) * growth).min(T::ONE),
+            floor: (T::of(1.0 / 65536.0) * growth * growth.min(T::of(16.0))).min(T::ONE),
         }
     }
 
