@@ -30,7 +30,7 @@ loss = 0.3                   # share of frames lost
 name = "auto"                # needs no tuning
 
 [run]
-rounds = 300                 # chances to transmit per node
+rounds = 1000                # chances to transmit per node
 seed = 1                     # the same seed loses the same frames
 "#;
 

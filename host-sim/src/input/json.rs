@@ -11,7 +11,7 @@ impl TextFile {
         if self.text.trim().is_empty() {
             return Err(Error::in_file(&self.path, "the file is empty"));
         }
-        serde_json::from_str(&self.text).map_err(|error| {
+        serde_json::from_slice(&without_zero_fractions(&self.text)).map_err(|error| {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
             let cause =
@@ -33,4 +33,24 @@ impl TextFile {
             _ => String::new(),
         }
     }
+}
+
+/// Blanks the `.0` of `7.0`, so that an id or a size may be written as a float. Columns stay in place.
+fn without_zero_fractions(text: &str) -> Vec<u8> {
+    let (mut bytes, mut in_string, mut at) = (text.as_bytes().to_vec(), false, 0);
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b'\\' => at += 1,
+            b'"' => in_string = !in_string,
+            b'.' if !in_string && bytes[..at].last().is_some_and(u8::is_ascii_digit) => {
+                let end = at + 1 + bytes[at + 1..].iter().take_while(|&&byte| byte == b'0').count();
+                if end > at + 1 && bytes.get(end).is_some_and(|byte| b",]} \t\n".contains(byte)) {
+                    bytes[at..end].fill(b' ');
+                }
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    bytes
 }

@@ -114,6 +114,8 @@ fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Error {
         .any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
     let hint = if content.contains(['“', '”', '„', '‘', '’']) {
         "; use straight quotes"
+    } else if content.contains('\u{a0}') {
+        "; it holds a no-break space, so type its spaces again"
     } else if content.contains('\\') {
         "; write a path with forward slashes, or in single quotes"
     } else if has_decimal_comma && !content.contains('[') {

@@ -19,6 +19,7 @@ pub use source::TableSource;
 use split::{Delimiter, Splitter};
 
 use super::limits::{MAX_COLUMNS, MAX_ROWS};
+use super::number::{Spellings, is_gap};
 use super::{TextFile, TimeStyle};
 use crate::error::{Error, Quoted, Result, Warnings, list, nearest};
 use crate::scenario::Section;
@@ -187,6 +188,35 @@ impl Table {
     /// A column's name as the file writes it.
     pub fn name(&self, column: Column) -> &str {
         self.headers.get(column.index).map_or("", String::as_str)
+    }
+
+    /// The node that heads a column, as in `7`, `7.0` or `node 7`.
+    pub fn node_of(&self, column: Column) -> Option<u32> {
+        let id =
+            self.name(column).trim_start_matches(|c: char| c.is_alphabetic() || " _#".contains(c));
+        let value: f64 =
+            id.replace(',', ".").parse().ok().filter(|_| id.starts_with(char::is_numeric))?;
+        (f64::from(value as u32) == value).then_some(value as u32)
+    }
+
+    /// Whether a column holds words and not one number, as a column of remarks does. If so, warns that it is left out.
+    pub fn skips_as_text(&self, column: Column, warnings: &mut Warnings) -> bool {
+        let (text, mut rows, mut has_words) = (&self.file.text, self.rows.clone(), false);
+        while rows.advance(text) {
+            let cell = rows.cell(text, column.index);
+            let Spellings { point, comma } = Spellings::of(cell);
+            if point.or(comma).is_some() {
+                return false;
+            }
+            has_words |= !is_gap(cell);
+        }
+        if has_words {
+            let name = Quoted(self.name(column));
+            warnings.warn(
+                self.header_error(format_args!("column {name} holds no number, and is left out")),
+            );
+        }
+        has_words
     }
 
     /// Warns of the columns that have not been looked up, since one may be a misspelt optional column.

@@ -38,3 +38,12 @@ fn json_errors_name_the_line_in_any_line_ends() {
     assert_fails(read("{\r\r\"uper\": []}"), &["p.json, line 3", "did you mean `upper`"]);
     assert_fails(read("{\r\n\"upper\": [Infinity]}"), &["line 2", "write null"]);
 }
+
+#[test]
+fn json_takes_a_whole_number_written_as_a_float() {
+    let read =
+        |text: &str| TextFile::decode("p.json", text.into())?.json::<(u32, String, Vec<f64>)>();
+    let found = read(r#"[7.00, "a\" 1.0 ", [2.0, 2.05, 2.0e3]]"#).unwrap();
+    assert_eq!(found, (7, "a\" 1.0 ".to_owned(), vec![2.0, 2.05, 2000.0]));
+    assert_fails(read(r#"[7.5, "", []]"#), &["7.5"]);
+}

@@ -27,7 +27,7 @@ pub(super) fn read(
     let time = table.required("time")?;
     let columns = match table.optional("node")? {
         Some(node) => vec![(Owner::Cell(node), table.required("value")?)],
-        None => node_columns(&mut table)?,
+        None => node_columns(&mut table, warnings)?,
     };
     table.warn_unused(warnings);
     let (mut timeline, mut roll) = (TimelineBuilder::new(table.path(), period), Roll::new(sites));
@@ -52,15 +52,16 @@ pub(super) fn read(
 }
 
 /// The columns of a wide table, whose headers are ids such as `7` or `node 7`.
-fn node_columns(table: &mut Table) -> Result<Vec<(Owner, Column)>> {
+fn node_columns(table: &mut Table, warnings: &mut Warnings) -> Result<Vec<(Owner, Column)>> {
     const FORMS: &str =
         "the columns are `time,node,value`, or `time` and one per node, headed by its id";
     let (mut columns, mut seen) = (Vec::new(), BTreeSet::new());
     for column in table.remaining() {
-        let name = table.name(column);
-        let id = name.trim_start_matches(|c: char| c.is_alphabetic() || " _#".contains(c));
-        let Ok(node) = id.strip_suffix(".0").unwrap_or(id).parse() else {
-            let name = Quoted(name);
+        let Some(node) = table.node_of(column) else {
+            if table.skips_as_text(column, warnings) {
+                continue;
+            }
+            let name = Quoted(table.name(column));
             return Err(table.header_error(format_args!("column {name} names no node: {FORMS}")));
         };
         if !seen.insert(node) {

@@ -196,3 +196,19 @@ fn a_node_with_no_readings_relays_or_is_left_out() {
     assert_eq!(last.iter().map(|row| row.node).collect::<Vec<_>>(), [1, 2, 3, 4, 55]);
     assert!(last.iter().all(|row| (row.values[0] - last[0].values[0]).abs() < 0.01), "{last:?}");
 }
+
+#[test]
+fn a_column_of_remarks_is_left_out_with_a_warning() {
+    let with_remarks = |text: &str| each_line(text, |line| format!("{line},remarks"));
+    let field = clean();
+    field.write("readings.csv", READINGS.replace("time,1,2,3", "time,1.00,2E+00,Node 3"));
+    assert_eq!(estimates(&field, ""), estimates(&clean(), ""));
+    let regression = Sandbox::new();
+    regression.run("init regression .").succeeds();
+    for (dir, table) in [(field, "readings.csv"), (regression, "samples.csv")] {
+        let expected = estimates(&dir, "");
+        dir.write(table, with_remarks(&dir.read(table)));
+        dir.run("run scenario.toml --out out").succeeds().says("`remarks` holds no number");
+        assert_eq!(dir.read("out/estimates.csv"), expected);
+    }
+}
