@@ -32,9 +32,7 @@ impl TextFile {
             .or_else(|| unmarked_utf16(&bytes));
         let mut text = match encoding {
             Some(encoding) if encoding != UTF_8 => encoding.decode(&bytes).0.into_owned(),
-            // `decode` lets a UTF-8 byte-order mark overrule the code page.
-            _ => String::from_utf8(bytes)
-                .unwrap_or_else(|e| WINDOWS_1252.decode(e.as_bytes()).0.into_owned()),
+            _ => String::from_utf8(bytes).unwrap_or_else(|e| decode_by_line(e.as_bytes())),
         };
         // DOS ends a file with Ctrl-Z, and loggers pad theirs with zeros.
         text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
@@ -84,6 +82,18 @@ fn binary_format(bytes: &[u8]) -> Option<&'static str> {
         [0x1f, 0x8b, ..] => Some("a gzip archive"),
         _ => None,
     }
+}
+
+/// Two programs may have written to one file, so only lines that are not UTF-8 are Windows-1252.
+fn decode_by_line(bytes: &[u8]) -> String {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+    lines
+        .map(|line| match str::from_utf8(line) {
+            Ok(text) => text.into(),
+            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
+        })
+        .collect()
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.

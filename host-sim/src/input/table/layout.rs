@@ -153,7 +153,8 @@ fn with_units(mut words: Vec<String>) -> Vec<String> {
     words
 }
 
-fn is_value(cell: &str) -> bool {
+/// Whether a cell is a number or a time.
+pub(super) fn is_value(cell: &str) -> bool {
     if looks_like_clock(cell) && !cell.contains([',', ';', '\t']) && cell.contains(':') {
         return true;
     }

@@ -225,6 +225,16 @@ impl Table {
         if !unused.is_empty() && self.header_line.is_some() {
             warnings.warn(self.header_error(format_args!("columns that are not used: {unused}")));
         }
+        // Only the first column may be an index. Any other has lost its name.
+        let nameless = self.headers.iter().zip(1..).skip(1).filter(|(name, _)| name.is_empty());
+        let (text, mut rows) = (&self.file.text, self.rows.clone());
+        rows.advance(text);
+        let filled = nameless.filter(|&(_, place)| !is_gap(rows.cell(text, place - 1)));
+        let places = list(filled.map(|(_, place)| place));
+        if !places.is_empty() && self.header_line.is_some() {
+            let cause = format!("columns that have no name are left out: number {places}");
+            warnings.warn(self.header_error(cause));
+        }
     }
 
     /// The next row that holds anything. Blank rows, comments and repeats of the header are skipped.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+use super::layout::is_value;
 use super::{Column, Table};
 use crate::error::{Error, Quoted, Result};
 use crate::input::Time;
@@ -29,6 +30,16 @@ impl<'a> Row<'a> {
     /// The cell without its quotes and padding.
     pub fn text(&self, column: Column) -> &'a str {
         self.table.rows.cell(&self.table.file.text, column.index)
+    }
+
+    /// A name. Any run of white space in it is one space, since all look alike in a spreadsheet.
+    pub fn label(&self, column: Column) -> Cow<'a, str> {
+        let text = self.text(column);
+        if text.contains(char::is_whitespace) {
+            text.split_whitespace().collect::<Vec<_>>().join(" ").into()
+        } else {
+            text.into()
+        }
     }
 
     /// Whether the cell is empty, NA, NaN or the like.
@@ -133,14 +144,25 @@ impl<'a> Row<'a> {
     }
 
     fn missing(&self, column: Column) -> Error {
-        self.error(format_args!("column {} has no value", Quoted(self.table.name(column))))
+        let name = Quoted(self.table.name(column));
+        self.error(format_args!("column {name} has no value{}", self.hint_if_no_data()))
     }
 
     fn bad_cell(&self, column: Column, cause: impl Display) -> Error {
         self.error(format_args!(
-            "{} in column {} {cause}",
+            "{} in column {} {cause}{}",
             Quoted(self.text(column)),
-            Quoted(self.table.name(column))
+            Quoted(self.table.name(column)),
+            self.hint_if_no_data()
         ))
+    }
+
+    /// A row of units is not skipped unasked, since they may not be the units that the job takes.
+    fn hint_if_no_data(&self) -> &'static str {
+        if self.table.rows.cells(&self.table.file.text).any(is_value) {
+            ""
+        } else {
+            "; if this row holds units or a note, delete it or start it with #"
+        }
     }
 }

@@ -42,20 +42,21 @@ pub(super) fn read(
             timeline.mark(time);
             continue;
         };
-        let (id, name) = (row.node(node)?, target.map_or(ONLY_TARGET, |target| row.text(target)));
+        let (id, name) =
+            (row.node(node)?, target.map_or(ONLY_TARGET.into(), |target| row.label(target)));
         if name.is_empty() {
             return Err(row.error("column `target` has no value"));
         }
         if !roll.admits(id) {
             continue;
         }
-        let target = names.iter().position(|known| known == name).unwrap_or(names.len());
+        let target = names.iter().position(|known| *known == name).unwrap_or(names.len());
         if target == most_targets {
-            let name = Quoted(name);
+            let name = Quoted(&name);
             return Err(row.error(format_args!("target {name} is past the limit of {target}")));
         }
         if target == names.len() {
-            names.push(name.to_owned());
+            names.push(name.into_owned());
         }
         timeline.push(&row, time, id, Range { target, length })?;
     }

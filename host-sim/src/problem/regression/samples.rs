@@ -24,6 +24,7 @@ pub(super) fn read(
     let (node, time, y) = (table.required("node")?, table.optional("time")?, table.required("y")?);
     let mut columns = table.remaining();
     columns.retain(|&column| !table.skips_as_text(column, warnings));
+    table.warn_unused(warnings);
     let names: Vec<_> = columns.iter().map(|&column| table.name(column).to_owned()).collect();
     if !(1..=MAX_DIMENSION).contains(&names.len()) {
         return Err(table.header_error(format_args!(

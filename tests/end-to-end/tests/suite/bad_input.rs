@@ -21,6 +21,12 @@ fn a_reading_that_is_no_number() {
 }
 
 #[test]
+fn a_row_of_units() {
+    refused("nodes.csv", NODES.replace("x,y\n", "x,y\n,m,m\n"))
+        .says("nodes.csv, line 2: column `node` has no value; if this row holds units");
+}
+
+#[test]
 fn a_missing_file() {
     refused("scenario.toml", SCENARIO.replace("nodes.csv", "motes.csv"))
         .says("scenario.toml, line 4")

@@ -212,3 +212,26 @@ fn a_column_of_remarks_is_left_out_with_a_warning() {
         assert_eq!(dir.read("out/estimates.csv"), expected);
     }
 }
+
+#[test]
+fn a_column_that_lost_its_name_is_left_out_with_a_warning() {
+    let dir = clean();
+    dir.write("readings.csv", READINGS.replace("time,1,2,3", "time,1,2,"));
+    dir.run("run .").succeeds().says("line 1: columns that have no name are left out: number 4");
+}
+
+#[test]
+fn a_target_is_the_same_in_any_spacing_and_in_mixed_encodings() {
+    let dir = clean();
+    dir.write("scenario.toml", SCENARIO.replace("field", "locate").replace("readings", "ranges"));
+    let with_names = |names: [&[u8]; 4]| {
+        let rows = (1..)
+            .zip(names)
+            .map(|(node, name)| [format!("0,{node},").as_bytes(), name, b",6.5\n"].concat());
+        let rows = rows.collect::<Vec<_>>().concat();
+        dir.write("ranges.csv", [b"time,node,target,range\n", &rows[..]].concat());
+        estimates(&dir, "--set problem.degree=")
+    };
+    let [plain, no_break, wide] = ["Gerät A", "Gerät\u{a0}A", "Gerät  A"].map(str::as_bytes);
+    assert_eq!(with_names([plain, no_break, wide, b"Ger\xe4t A"]), with_names([plain; 4]));
+}
