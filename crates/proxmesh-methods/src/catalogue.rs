@@ -135,4 +135,8 @@ impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {
     fn longest_message(&self) -> usize {
         self.inner().longest_message()
     }
+
+    fn pace(&self) -> u16 {
+        self.inner().pace()
+    }
 }

@@ -65,6 +65,8 @@ pub struct GraphFacts {
     pub mixing_rate: f64,
     /// The mean share of frames that these links deliver.
     pub delivery: f64,
+    /// How far a value may be rounded on the air, as a share of the largest one in its message.
+    pub rounding: f64,
 }
 
 /// Everything that a method may plan its parameters from.

@@ -49,6 +49,12 @@ pub trait Method<T: Real> {
     fn longest_message(&self) -> usize {
         self.estimate().len()
     }
+
+    /// The most rounds from one of its messages to the next, the same at all nodes. A silent
+    /// neighbour is given that many times as long before it counts as gone.
+    fn pace(&self) -> u16 {
+        1
+    }
 }
 
 /// What a method may use in a step.

@@ -53,6 +53,8 @@ pub enum Links {
 pub enum Convexity {
     /// Nothing: on a cost that is not convex it looks for a stationary point.
     Any,
+    /// Convex, or the misfit of ranges to a target, whose proximal point has a closed form.
+    ConvexOrRanges,
     /// Convex.
     Convex,
     /// Strongly convex.

@@ -63,17 +63,17 @@ impl<S: Storage> Neighbours<S> {
     }
 
     /// Values for this node have come from this slot.
-    pub(crate) fn heard(&mut self, slot: usize) {
+    pub(crate) fn heard(&mut self, slot: usize, pace: u16) {
         if let (Some(link), Some(record)) = (self.links.get_mut(slot), self.records.get_mut(slot)) {
             link.state = LinkState::Live;
-            record.watch.heard();
+            record.watch.heard(pace);
         }
     }
 
     /// A round has passed. Calls `gone` with each slot whose neighbour has been silent too long.
-    pub(crate) fn tick(&mut self, mut gone: impl FnMut(usize)) {
+    pub(crate) fn tick(&mut self, pace: u16, mut gone: impl FnMut(usize)) {
         for (slot, (link, record)) in self.links.iter_mut().zip(&mut *self.records).enumerate() {
-            if record.watch.tick() && link.is_live() {
+            if record.watch.tick(pace) && link.is_live() {
                 link.state = LinkState::Waiting;
                 gone(slot);
             }

@@ -8,7 +8,7 @@ const ROUND: u32 = 16;
 pub(crate) struct Watch {
     /// Rounds since its values last came.
     silence: u16,
-    /// The usual number of rounds between its values, in sixteenths.
+    /// The usual number of its turns between its values, in sixteenths.
     gap: u16,
     /// How often it was given up and came back.
     comebacks: u8,
@@ -20,9 +20,11 @@ impl Watch {
         Self { gap: (255 * ROUND / u32::from(delivery.max(1))) as u16, ..Self::default() }
     }
 
-    /// The neighbour's values have come.
-    pub(crate) fn heard(&mut self) {
-        let (silence, patience) = (u32::from(core::mem::take(&mut self.silence)), self.patience());
+    /// The neighbour's values have come. While it rests, it sends once in `pace` rounds.
+    pub(crate) fn heard(&mut self, pace: u16) {
+        let rounds = core::mem::take(&mut self.silence);
+        let frames = if pace > 1 && rounds >= pace { rounds / pace } else { rounds };
+        let (silence, patience) = (u32::from(frames), self.patience());
         if silence > patience {
             self.comebacks = self.comebacks.saturating_add(1);
         }
@@ -33,9 +35,9 @@ impl Watch {
     }
 
     /// A round has passed. Returns whether the neighbour now counts as gone.
-    pub(crate) fn tick(&mut self) -> bool {
+    pub(crate) fn tick(&mut self, pace: u16) -> bool {
         self.silence = self.silence.saturating_add(1);
-        u32::from(self.silence) > self.patience()
+        u32::from(self.silence) > (self.patience() * u32::from(pace)).min(u32::from(u16::MAX) - 1)
     }
 
     /// Giving up a living neighbour disturbs the answer. Independent losses outlast 16 gaps once in

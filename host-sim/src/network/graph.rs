@@ -169,6 +169,7 @@ impl Graph {
             } else {
                 incoming.iter().sum::<f64>() / incoming.len() as f64
             },
+            rounding: 0.0,
         }
     }
 }

@@ -4,12 +4,24 @@ use proxmesh::methods::{Convexity, CostFacts, Coupling, Facts, Profile};
 
 use super::methods::Entry;
 use crate::error::Result;
+use crate::problem::Problem;
 use crate::scenario::Scenario;
 
 /// Refuses a problem that the method cannot run on at all.
-pub(super) fn check(scenario: &Scenario, method: &Entry, cost: &CostFacts) -> Result<()> {
+pub(super) fn check(
+    scenario: &Scenario,
+    method: &Entry,
+    problem: &dyn Problem,
+    cost: &CostFacts,
+) -> Result<()> {
     if method.profile.couplings.contains(&cost.coupling) {
-        return Ok(());
+        return match problem.not_convex().filter(|_| method.profile.convexity != Convexity::Any) {
+            Some(cause) => {
+                let cause = format!("`{}` needs convex costs: {cause}", method.name);
+                Err(scenario.method.error("name", cause))
+            }
+            None => Ok(()),
+        };
     }
     let coupling = match cost.coupling {
         Coupling::Consensus => "all nodes choose the same x",
@@ -28,7 +40,11 @@ pub(super) fn broken(profile: &Profile, facts: &Facts, is_disturbed: bool) -> Ve
             !profile.survives_loss && (facts.graph.delivery < 1.0 || is_disturbed),
             "that every frame arrives and that no node restarts",
         ),
-        (profile.convexity != Convexity::Any && cost.least_curvature < 0.0, "convex costs"),
+        (
+            matches!(profile.convexity, Convexity::Convex | Convexity::Strong)
+                && cost.least_curvature < 0.0,
+            "convex costs",
+        ),
         (
             profile.convexity == Convexity::Strong
                 && cost.least_curvature <= 1e-9 * cost.most_curvature,

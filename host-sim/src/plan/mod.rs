@@ -81,7 +81,7 @@ impl Deployment {
         let method = Entry::of(scenario)?;
         let is_default = method.profile.links == Links::Chosen;
         let jobs = problem.plan(if is_default { Scaling::Conditioned } else { Scaling::AsGiven });
-        assumptions::check(scenario, method, &jobs.facts)?;
+        assumptions::check(scenario, method, &*problem, &jobs.facts)?;
 
         let listed = links::topology(&scenario.network, &network, problem.nodes(), warnings)?;
         let members = links::members(&*problem, &listed, warnings);
@@ -104,7 +104,8 @@ impl Deployment {
 
         let topology = listed.with_loss(network.loss);
         let rounds = run.rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
-        let facts = Facts { cost: jobs.facts, graph: graph.facts(&members, &topology), rounds };
+        let mut facts = Facts { cost: jobs.facts, graph: graph.facts(&members, &topology), rounds };
+        facts.graph.rounding = packing::rounding(format);
         let planned = method.plan(&scenario.method, &facts)?;
         let is_disturbed = network.loss > 0.0
             || !scenario.faults.is_empty()

@@ -29,6 +29,16 @@ pub(super) struct Packing {
     pub(super) neighbours: usize,
 }
 
+/// How far a format may round a value, as a share of the largest one in its message.
+pub(super) fn rounding(format: Format) -> f64 {
+    match format {
+        Format::F64 => f64::EPSILON,
+        Format::F32 => f32::EPSILON.into(),
+        Format::I16 => 1.0 / f64::from(i16::MAX),
+        Format::I8 => 1.0 / f64::from(i8::MAX),
+    }
+}
+
 impl Load<'_> {
     pub(super) fn pack(&self) -> Packing {
         let formats =

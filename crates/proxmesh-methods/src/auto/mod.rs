@@ -13,15 +13,23 @@
 //!
 //! For a neighbour that is not live, z_j is held at ρx, which stands for a multiplier of zero. So a
 //! link that only one end hears pulls that end toward the other and leaves the answer as it is.
+//!
+//! Each node may have its own ρ, which its messages' tag names. A message sent under ρ′ counts as
+//! m + γ(m + m_j), with γ = (ρ − ρ′) / (ρ + ρ′). That is again a reflection in the set where the two
+//! ends agree, in the norm that the two penalties weigh, so the answer does not depend on them.
 
+mod adapt;
+mod quiet;
 mod tuning;
 
-pub use tuning::{Parameters, Settings};
+pub use tuning::{Parameters, Quiet, Settings};
 
 use proxmesh_math::solve::{Budget, SolveError};
 use proxmesh_math::vector::{add_scaled, row, row_mut, rows, rows_mut, set_scaled};
 use proxmesh_math::{Buffer, BuildError, Cost, Pull, Real, Storage};
 
+use self::adapt::{Adaptation, Moment, Rung};
+use self::quiet::{PACE, Rest};
 use crate::shared::starting_point;
 use crate::{
     Catalogued, Context, Convexity, Facts, Links, Message, Method, Part, Profile, Recipient,
@@ -33,6 +41,8 @@ const INNER_ACCURACY: f64 = 0.05;
 
 /// One node's state.
 pub struct Auto<T: Real, S: Storage> {
+    planned_penalty: T,
+    rung: Rung,
     penalty: T,
     relaxation: T,
     budget: Budget<T>,
@@ -40,10 +50,30 @@ pub struct Auto<T: Real, S: Storage> {
     /// z_j, a row per slot.
     edges: S::Rows<T>,
     edge_sum: S::Vector<T>,
+    /// The number of live neighbours at the last turn.
+    degree: usize,
+    adaptation: Option<Adaptation<T, S>>,
+    rest: Option<Rest<T, S>>,
+}
+
+impl<T: Real, S: Storage> Auto<T, S> {
+    /// Changes ρ, and keeps the multipliers z_j − ρx as they are.
+    fn move_to(&mut self, rung: Rung) {
+        let penalty = self.planned_penalty * rung.factor();
+        for z in rows_mut(&mut self.edges, self.x.len()) {
+            add_scaled(z, penalty - self.penalty, &self.x);
+        }
+        (self.rung, self.penalty) = (rung, penalty);
+    }
 }
 
 impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
     fn begin(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {
+        if let Some(rung) = self.adaptation.as_ref().map(Adaptation::rung)
+            && rung != self.rung
+        {
+            self.move_to(rung);
+        }
         let width = self.x.len();
         let mut degree = 0;
         self.edge_sum.fill(T::ZERO);
@@ -64,21 +94,48 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         {
             set_scaled(z, self.penalty, &self.x);
         }
+        self.degree = degree;
+        if let Some(adaptation) = &mut self.adaptation {
+            let now = Moment { penalty: self.penalty, x: &self.x, edges: &self.edges, degree };
+            adaptation.tick(&now, &mut self.edge_sum, context.rng);
+        }
+        if let Some(rest) = &mut self.rest {
+            rest.take_turn(&self.x);
+        }
         Ok(())
     }
 
     fn compose(&self, to: Recipient, index: usize, values: &mut [T]) -> Option<Message> {
         let (Recipient::Link(slot), 0) = (to, index) else { return None };
+        if self.rest.as_ref().is_some_and(Rest::is_silent) {
+            return None;
+        }
         let z = row(&self.edges, self.x.len(), slot);
         for ((value, &x), &z) in values.iter_mut().zip(&*self.x).zip(z) {
             *value = T::TWO * self.penalty * x - z;
         }
-        Some(Message { tag: 0, len: z.len(), exact: false })
+        Some(Message { tag: self.rung.tag(), len: z.len(), exact: false })
     }
 
     fn hear(&mut self, slot: usize, part: Part<'_, T>) {
         let Some(z) = part.within(row_mut(&mut self.edges, self.x.len(), slot)) else { return };
-        z.iter_mut().zip(part.values).for_each(|(z, &heard)| *z += self.relaxation * (heard - *z));
+        let Some(theirs) = Rung::of_tag(part.tag) else { return };
+        if let Some(adaptation) = self.adaptation.as_mut().filter(|_| part.offset == 0) {
+            adaptation.follow(theirs, self.degree);
+        }
+        if let Some(rest) = &mut self.rest {
+            rest.notice(z, part.values, self.penalty);
+        }
+        if theirs == self.rung {
+            z.iter_mut().zip(part.values).for_each(|(z, &m)| *z += self.relaxation * (m - *z));
+            return;
+        }
+        let their_penalty = self.planned_penalty * theirs.factor();
+        let mismatch = (self.penalty - their_penalty) / (self.penalty + their_penalty);
+        for ((z, &m), &x) in z.iter_mut().zip(part.values).zip(self.x.iter().skip(part.offset)) {
+            let own = T::TWO * self.penalty * x - *z;
+            *z += self.relaxation * (m + mismatch * (m + own) - *z);
+        }
     }
 
     fn forget(&mut self, slot: usize) {
@@ -88,12 +145,16 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
     fn estimate(&self) -> &[T] {
         &self.x
     }
+
+    fn pace(&self) -> u16 {
+        if self.rest.is_some() { PACE } else { 1 }
+    }
 }
 
 impl<T: Real, S: Storage> Catalogued<T> for Auto<T, S> {
     const PROFILE: Profile = Profile {
         links: Links::Chosen,
-        convexity: Convexity::Any,
+        convexity: Convexity::ConvexOrRanges,
         needs_rounds: false,
         survives_loss: true,
         online: true,
@@ -112,17 +173,25 @@ impl<T: Real, S: Storage> Catalogued<T> for Auto<T, S> {
         cost: &mut dyn Cost<T>,
         slots: usize,
     ) -> Result<Self, BuildError> {
-        let Parameters { penalty, relaxation, prox_iterations } = parameters;
-        if !(penalty > 0.0 && relaxation > 0.0 && relaxation <= 1.0) {
+        let Parameters { penalty, relaxation, prox_iterations, adapt_above, quiet } = parameters;
+        if !parameters.are_valid() {
             return Err(BuildError::Parameters);
         }
+        let x: S::Vector<T> = starting_point(cost)?;
         let mut method = Self {
+            planned_penalty: T::of(penalty),
+            rung: Rung::default(),
             penalty: T::of(penalty),
             relaxation: T::of(relaxation),
             budget: Budget { relative: T::of(INNER_ACCURACY), ..Budget::tight(prox_iterations) },
-            x: starting_point(cost)?,
             edges: Buffer::zeros(cost.dimension().saturating_mul(slots))?,
             edge_sum: Buffer::zeros(cost.dimension())?,
+            degree: 0,
+            adaptation: adapt_above
+                .map(|floor| Adaptation::new(&x, T::of_f32(floor)))
+                .transpose()?,
+            rest: quiet.map(|quiet| Rest::new(quiet, x.len())).transpose()?,
+            x,
         };
         (0..slots).for_each(|slot| method.forget(slot));
         Ok(method)

@@ -5,46 +5,107 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Facts, SettingError};
 
+/// Movement below this share of the values is too near the rounding of `f32` to adapt by.
+const LEAST_FLOOR: f64 = 1e-5;
+
 /// The keys of `auto`. None is needed.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     penalty: Option<f64>,
     penalty_factor: Option<f64>,
+    adapt: Option<bool>,
     relaxation: Option<f64>,
     prox_iterations: Option<u32>,
+    quiet: bool,
+    quiet_within: Option<f64>,
 }
 
-/// What every `auto` node is configured with. Both ends of an edge must agree on the penalty.
+/// What every `auto` node is configured with. All nodes of a network must have the same penalty.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Parameters {
-    /// ρ, in the cost's coordinates.
+    /// ρ at the start, in the cost's coordinates.
     pub penalty: f64,
     /// r, between 0 and 1.
     pub relaxation: f64,
     /// The most iterations of one local solve.
     pub prox_iterations: u32,
+    /// If nodes adapt ρ, the share of their values' size below which they take movement for rounding.
+    pub adapt_above: Option<f32>,
+    /// When nodes skip their turns, if they do.
+    pub quiet: Option<Quiet>,
+}
+
+impl Parameters {
+    /// A fixed penalty, with a frame in every round.
+    pub const fn fixed(penalty: f64, relaxation: f64) -> Self {
+        Self { penalty, relaxation, prox_iterations: 200, adapt_above: None, quiet: None }
+    }
+
+    pub(super) fn are_valid(&self) -> bool {
+        self.penalty > 0.0
+            && self.relaxation > 0.0
+            && self.relaxation <= 1.0
+            && self.adapt_above.is_none_or(|floor| floor >= 0.0)
+            && self.quiet.is_none_or(|quiet| quiet.within >= 0.0)
+    }
+}
+
+/// When a node goes quiet.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Quiet {
+    /// A change up to this, in the cost's coordinates, does not wake it.
+    pub within: f64,
+    /// The rounds for which it speaks after a larger one.
+    pub linger: u16,
 }
 
 pub(super) fn plan(settings: &Settings, facts: &Facts) -> Result<Parameters, SettingError> {
     let factor = SettingError::positive("penalty_factor", settings.penalty_factor.unwrap_or(1.0))?;
     let given =
         settings.penalty.map(|penalty| SettingError::positive("penalty", penalty)).transpose()?;
-    let prox_iterations = settings.prox_iterations.unwrap_or(200);
-    SettingError::unless(prox_iterations > 0, "prox_iterations", "must be at least 1")?;
-    Ok(Parameters {
-        penalty: factor * given.unwrap_or_else(|| penalty(facts)),
-        relaxation: SettingError::fraction("relaxation", settings.relaxation.unwrap_or(0.8))?,
-        prox_iterations,
-    })
+    let is_convex = facts.cost.least_curvature >= 0.0;
+    let relaxation = settings.relaxation.unwrap_or(if is_convex { 0.9 } else { 0.8 });
+    let mut parameters = Parameters::fixed(
+        factor * given.unwrap_or_else(|| penalty(facts)),
+        SettingError::fraction("relaxation", relaxation)?,
+    );
+    parameters.prox_iterations = settings.prox_iterations.unwrap_or(parameters.prox_iterations);
+    SettingError::unless(parameters.prox_iterations > 0, "prox_iterations", "must be at least 1")?;
+    // Under changing costs, movement tells of the readings and not of the penalty.
+    if settings.adapt.unwrap_or(given.is_none() && is_convex && !facts.cost.online) {
+        parameters.adapt_above = Some((8.0 * facts.graph.rounding).max(LEAST_FLOOR) as f32);
+    }
+    let is_used = settings.quiet || settings.quiet_within.is_none();
+    SettingError::unless(is_used, "quiet_within", "needs `quiet = true`")?;
+    if settings.quiet {
+        let share = SettingError::positive("quiet_within", settings.quiet_within.unwrap_or(1e-3))?;
+        // Long enough that a usual link carries three of its frames.
+        let linger = (3.0 / facts.graph.delivery.max(0.05)) as u16;
+        parameters.quiet = Some(Quiet { within: share * facts.cost.span, linger });
+    }
+    Ok(parameters)
 }
 
 /// Too small a penalty leaves the nodes slow to agree, at a rate near ρ λ₂ / h for curvature h. Too
 /// large a one leaves their mean slow to move, at a rate near h / (ρ d). This one balances the two.
 fn penalty(facts: &Facts) -> f64 {
     let (cost, graph) = (&facts.cost, &facts.graph);
-    let choices = [cost.mean_curvature, cost.slope / cost.span];
-    let curvature = choices.into_iter().find(|h| h.is_normal() && *h > 0.0).unwrap_or(1.0);
+    let curvature = cost.usual_curvature();
     let coupling = Real::sqrt(graph.connectivity * graph.mean_degree);
-    if coupling > 0.0 { curvature / coupling } else { curvature }
+    if !coupling.is_normal() {
+        return curvature;
+    }
+    let even = curvature / coupling;
+    // Agreement waits for the stiffest node and direction.
+    let range = (cost.most_curvature - cost.least_curvature) / curvature;
+    let mut penalty = even * Real::sqrt(range.clamp(1.0, 16.0));
+    if cost.online {
+        // The mean has to cover most of its way within one time step.
+        let heard = f64::from(facts.rounds) * graph.delivery;
+        penalty = penalty.min(heard * curvature / graph.mean_degree).max(even);
+    }
+    // The neighbours' pull has to outweigh a cost that curves down.
+    penalty.max(-1.2 * cost.least_curvature / graph.mean_degree)
 }

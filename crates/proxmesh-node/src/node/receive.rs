@@ -57,7 +57,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
             if !vector::is_finite(values) {
                 return Err(Refusal::Foreign);
             }
-            self.neighbours.heard(slot);
+            self.neighbours.heard(slot, self.method.pace());
             self.method
                 .hear(slot, Part { tag: fragment.tag, offset: fragment.offset as usize, values });
         }

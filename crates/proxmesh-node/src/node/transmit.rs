@@ -50,7 +50,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         if self.failure.is_none() {
             self.failure = self.step(M::end).err();
         }
-        self.neighbours.tick(|slot| self.method.forget(slot));
+        self.neighbours.tick(self.method.pace(), |slot| self.method.forget(slot));
         self.schedule.advance(now, &mut self.rng);
     }
 

@@ -1,0 +1,139 @@
+//! How a node finds its penalty while it runs.
+//!
+//! Over a window of rounds it compares how far its multipliers λ have moved with how far ρx has.
+//! Where λ does most of the moving the nodes are slow to agree, and ρ goes up. Where x does, their
+//! mean is slow to arrive, and ρ goes down. Windows lengthen, so ρ settles.
+
+use proxmesh_math::vector::{add_scaled, copy, distance, dot, rows, set_scaled};
+use proxmesh_math::{Buffer, CapacityError, Real, Storage};
+use rand_core::Rng;
+
+/// A factor of two, in the fixed-point logarithms of this file.
+const OCTAVE: i32 = 1 << 10;
+/// The distance between two penalties that a tag can name.
+const RUNG: i32 = OCTAVE / 4;
+/// The penalty stays within this of the planned one.
+const REACH: i32 = 15 * OCTAVE;
+/// Too large a penalty costs fewer rounds than one that is too small by the same factor.
+const LEAN: i32 = 3 * OCTAVE / 10;
+/// The rounds of the first window. Each is a seventh longer than the last.
+const SHORTEST_WINDOW: u16 = 3;
+const LONGEST_WINDOW: u16 = 256;
+/// A window with this many times the last one's squared movement means that the problem has changed.
+const SURGE: f32 = 1e4;
+
+/// A penalty, as a number of quarter octaves from the planned one. Zero is the planned one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Rung(i8);
+
+impl Rung {
+    /// In seven bits, so that it takes one byte on the air.
+    pub fn tag(self) -> u32 {
+        u32::from(self.0 as u8 & 0x7f)
+    }
+
+    pub fn of_tag(tag: u32) -> Option<Self> {
+        (tag < 0x80).then_some(Self((tag << 1) as i8 >> 1))
+    }
+
+    /// The multiple of the planned penalty: 1, 1.25, 1.5, 1.75, 2, 2.5, and so on, both ways.
+    pub fn factor<T: Real>(self) -> T {
+        T::of_f32(f32::from_bits(1f32.to_bits().wrapping_add_signed(i32::from(self.0) << 21)))
+    }
+}
+
+/// log₂ in [`OCTAVE`]s, plus a constant, to within a tenth of an octave. It needs no `libm` in flash.
+fn logarithm(value: f32) -> i32 {
+    value.to_bits() as i32 / ((1 << 23) / OCTAVE)
+}
+
+/// The node's values as a window ends.
+pub(super) struct Moment<'a, T> {
+    pub penalty: T,
+    pub x: &'a [T],
+    /// z_j = ρx + λ_j, a row per slot.
+    pub edges: &'a [T],
+    pub degree: usize,
+}
+
+impl<T: Real> Moment<'_, T> {
+    /// Σ_j ±λ_j. With random signs its squared change is that of all the λ_j on average, and it takes
+    /// the memory of one.
+    fn sketch(&self, signs: u32, sketch: &mut [T]) {
+        let sign =
+            |slot: usize| if signs.rotate_right(slot as u32) & 1 == 0 { T::ONE } else { -T::ONE };
+        let edges = rows(self.edges, self.x.len()).enumerate();
+        let balance = edges.clone().fold(T::ZERO, |sum, (slot, _)| sum + sign(slot));
+        set_scaled(sketch, -balance * self.penalty, self.x);
+        edges.for_each(|(slot, z)| add_scaled(sketch, sign(slot), z));
+    }
+}
+
+pub(super) struct Adaptation<T: Real, S: Storage> {
+    /// The logarithm of the penalty over the planned one.
+    level: i32,
+    /// Movement below this share of the values' size may be rounding.
+    floor: T,
+    /// The rounds since the start or the last surge, and those left in this window.
+    age: u16,
+    left: u16,
+    movement: f32,
+    /// What the window began with.
+    x: S::Vector<T>,
+    sketch: S::Vector<T>,
+    signs: u32,
+}
+
+impl<T: Real, S: Storage> Adaptation<T, S> {
+    pub fn new(start: &[T], floor: T) -> Result<Self, CapacityError> {
+        let mut x: S::Vector<T> = Buffer::zeros(start.len())?;
+        copy(&mut x, start);
+        let (sketch, left) = (Buffer::zeros(start.len())?, SHORTEST_WINDOW);
+        Ok(Self { level: 0, floor, age: 0, left, movement: f32::MAX, x, sketch, signs: 0 })
+    }
+
+    pub fn rung(&self) -> Rung {
+        Rung((self.level + RUNG / 2).div_euclid(RUNG) as i8)
+    }
+
+    /// Moves toward a neighbour's penalty, since a mismatch slows the edge. This also brings a node
+    /// that has restarted to what the others have found.
+    pub fn follow(&mut self, theirs: Rung, degree: usize) {
+        let gap = (i32::from(theirs.0) * RUNG).clamp(-REACH, REACH) - self.level;
+        self.level += 3 * gap / (5 * degree.max(1) as i32);
+    }
+
+    /// A round has passed.
+    pub fn tick(&mut self, now: &Moment<'_, T>, scratch: &mut [T], rng: &mut dyn Rng) {
+        (self.age, self.left) = (self.age.saturating_add(1), self.left.saturating_sub(1));
+        if self.left > 0 {
+            return;
+        }
+        now.sketch(self.signs, scratch);
+        let (primal, dual) =
+            (now.penalty * distance(now.x, &self.x), distance(scratch, &self.sketch));
+        let (primal, dual) = (T::of_count(now.degree) * primal * primal, dual * dual);
+        // A drift that is too slow for one window adds up over several.
+        if now.degree > 0 && primal + dual > self.floor * self.floor * dot(now.edges, now.edges) {
+            self.correct(primal.to_f32(), dual.to_f32());
+            self.signs = rng.next_u32();
+            copy(&mut self.x, now.x);
+            now.sketch(self.signs, &mut self.sketch);
+        }
+        self.left = (SHORTEST_WINDOW + self.age / 7).min(LONGEST_WINDOW);
+    }
+
+    /// Takes the squared movements of ρx and of λ.
+    fn correct(&mut self, primal: f32, dual: f32) {
+        let excess = (logarithm(dual) - logarithm(primal)) / 2;
+        // While constraints are being found x also moves under a good penalty, so only a wide gap
+        // brings it down quickly.
+        let gentle = (excess + LEAN).clamp(-OCTAVE / 2, OCTAVE);
+        let steep = (excess + 2 * OCTAVE).clamp(-4 * OCTAVE, 0);
+        self.level = (self.level + (gentle + steep) / 2).clamp(-REACH, REACH);
+        if primal + dual > SURGE * self.movement {
+            self.age = 0;
+        }
+        self.movement = primal + dual;
+    }
+}

@@ -1,0 +1,58 @@
+//! When a node may skip its turn, because it has nothing new to say.
+
+use proxmesh_math::vector::copy;
+use proxmesh_math::{Buffer, CapacityError, Real, Storage};
+
+use super::Quiet;
+
+/// A resting node speaks once in this many rounds. That keeps its links alive, makes up for a lost
+/// last message, and takes the answer the rest of the way.
+pub(super) const PACE: u16 = 16;
+
+pub(super) struct Rest<T: Real, S: Storage> {
+    within: T,
+    linger: u16,
+    /// x when it last woke the node.
+    x: S::Vector<T>,
+    /// The rounds for which the node still speaks.
+    awake: u16,
+    /// The rounds since it last did.
+    silence: u16,
+}
+
+impl<T: Real, S: Storage> Rest<T, S> {
+    pub fn new(Quiet { within, linger }: Quiet, size: usize) -> Result<Self, CapacityError> {
+        Ok(Self {
+            within: T::of(within),
+            linger,
+            x: Buffer::zeros(size)?,
+            awake: linger,
+            silence: 0,
+        })
+    }
+
+    /// Wakes the node if `new` differs from `old`, both in units of x times `scale`.
+    pub fn notice(&mut self, old: &[T], new: &[T], scale: T) {
+        if differ(old, new, self.within * scale) {
+            self.awake = self.linger;
+        }
+    }
+
+    /// The node's turn has come, and this is its x.
+    pub fn take_turn(&mut self, x: &[T]) {
+        if differ(&self.x, x, self.within) {
+            copy(&mut self.x, x);
+            self.awake = self.linger;
+        }
+        self.silence = if self.awake > 0 { 0 } else { (self.silence + 1) % PACE };
+        self.awake = self.awake.saturating_sub(1);
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.silence > 0
+    }
+}
+
+fn differ<T: Real>(a: &[T], b: &[T], by: T) -> bool {
+    a.iter().zip(b).any(|(&a, &b)| (a - b).abs() > by)
+}
