@@ -8,11 +8,13 @@
 //! x_i ≈ prox_{α g_i}(y_i)
 //! ```
 //!
-//! The nodes settle within a distance of the optimum that is proportional to α.
+//! The nodes settle near the optimum, the closer the smaller α is. [`ErrorBound`] says how near.
 
+mod bound;
 mod oracle;
 mod step;
 
+pub use bound::{Distances, ErrorBound};
 pub use oracle::Oracle;
 
 use proxmesh_math::solve::{Budget, SolveError};
@@ -137,8 +139,8 @@ impl<T: Real, S: Storage> Catalogued<T> for Dpgm<T, S> {
         // The searched step is safe only for weights with no negative eigenvalue.
         let usual = if settings.find_step { Weights::Lazy } else { Weights::Metropolis };
         let weights = settings.weights.unwrap_or(usual);
-        let prox_iterations = settings.prox_iterations.unwrap_or(100);
-        SettingError::unless(prox_iterations > 0, "prox_iterations", "must be at least 1")?;
+        let prox_iterations =
+            SettingError::iterations("prox_iterations", settings.prox_iterations.unwrap_or(100))?;
         Ok(Parameters {
             step: Step::plan(settings, weights, facts)?,
             weights,
@@ -154,8 +156,15 @@ impl<T: Real, S: Storage> Catalogued<T> for Dpgm<T, S> {
     }
 
     fn caution(parameters: &Parameters, facts: &Facts) -> Option<&'static str> {
-        matches!(parameters.step, Step::Fixed(step) if step >= step::limit(parameters.weights, facts))
-            .then_some("it assumes a step below min((1 + λ_min(W)) / L, 2 / (L + m)), and this one is not")
+        let is_too_long = match parameters.step {
+            Step::Fixed(step) => step >= step::limit(parameters.weights, facts),
+            Step::Searched { share, .. } => {
+                share >= 1.0 + parameters.weights.least_eigenvalue(&facts.graph)
+            }
+        };
+        is_too_long.then_some(
+            "it assumes a step below min((1 + λ_min(W)) / L, 2 / (L + m)), and this one is not",
+        )
     }
 
     fn new(
