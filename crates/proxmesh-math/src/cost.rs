@@ -64,6 +64,18 @@ pub trait Cost<T: Real> {
     /// x ← the proximal point of `step` · g at x.
     fn prox_nonsmooth(&mut self, step: T, x: &mut [T], budget: Budget<T>) -> Solution<T>;
 
+    /// x ≈ argmin f + `pull`, if the cost has its own solver for that. Such a cost may also confine
+    /// f to a set, for the dual methods. After `None`, they descend along [`smooth`](Self::smooth).
+    fn prox_smooth(
+        &mut self,
+        pull: Pull<'_, T>,
+        x: &mut [T],
+        budget: Budget<T>,
+    ) -> Option<Solution<T>> {
+        let _ = (pull, x, budget);
+        None
+    }
+
     /// x ≈ argmin f + g + `pull`, starting from the x that is passed in.
     fn prox(&mut self, pull: Pull<'_, T>, x: &mut [T], budget: Budget<T>) -> Solution<T>;
 

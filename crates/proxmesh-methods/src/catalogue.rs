@@ -105,6 +105,9 @@ catalogue! {
     5 "diging" => consensus::diging { Diging },
     6 "dgd" => consensus::dgd { Dgd },
     7 "prox-tracking" => consensus::prox_tracking { ProxTracking },
+    12 "ddpg" => consensus::ddpg { Ddpg },
+    13 "ddpg-node" => consensus::ddpg { DdpgNode },
+    14 "ddpg-edge" => consensus::ddpg { DdpgEdge },
 }
 
 impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {

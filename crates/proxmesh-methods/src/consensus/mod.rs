@@ -1,6 +1,7 @@
 //! Published methods by which all nodes agree on one x.
 
 pub mod constant_step;
+pub mod ddpg;
 pub mod dgd;
 pub mod diging;
 pub mod dpgm;

@@ -1,6 +1,10 @@
 //! What every catalogued method has to do, with its default parameters.
 
+mod ddpg;
+mod dpgm;
 pub mod problems;
+mod recursions;
+mod wells;
 
 use proxmesh::math::vector::{distance, norm};
 use proxmesh_sim::plan::method_names;
@@ -26,12 +30,30 @@ const TABLE: &[Line] = &[
     Line("dgd", lasso, 10_000),
     Line("prox-tracking", lasso, 300),
     Line("prox-tracking", own_sets, 1000),
+    Line("ddpg", lasso, 3000),
+    Line("ddpg", own_sets, 10_000),
+    Line("ddpg-node", lasso, 3000),
+    Line("ddpg-node", own_sets, 10_000),
+    Line("ddpg-edge", lasso, 3000),
+    Line("ddpg-edge", own_sets, 10_000),
 ];
 
 /// The largest relative distance of a node from the central optimum.
 fn tolerance(method: &str) -> f64 {
     // DPGM stops in a neighbourhood, whose size is tested against its bound.
     if method == "dpgm" { 0.1 } else { 1e-3 }
+}
+
+/// The worst node's distance from its optimum in the folder `out`, relative to the optimum's size.
+fn relative_error(dir: &Sandbox, optimum: &[Vec<f64>]) -> f64 {
+    let estimates = dir.estimates("out");
+    assert_eq!(estimates.len(), optimum.len());
+    let size = optimum.iter().map(|x| norm(x)).fold(0.0, f64::max);
+    let errors = estimates.iter().zip(optimum).map(|(row, x)| {
+        assert_eq!(row.values.len(), x.len());
+        distance(&row.values, x) / size
+    });
+    errors.max_by(f64::total_cmp).unwrap()
 }
 
 #[test]
@@ -49,14 +71,7 @@ fn every_method_reaches_the_central_optimum() {
         let optimum = problem(&dir);
         let keys = format!("--set method.name={method} --set run.rounds={rounds}");
         dir.run(&format!("run scenario.toml --out out {keys}")).succeeds();
-        let estimates = dir.estimates("out");
-        assert_eq!(estimates.len(), optimum.len());
-        let size = optimum.iter().map(|x| norm(x)).fold(0.0, f64::max);
-        let errors = estimates.iter().zip(&optimum).map(|(row, x)| {
-            assert_eq!(row.values.len(), x.len());
-            distance(&row.values, x) / size
-        });
-        let error = errors.max_by(f64::total_cmp).unwrap();
+        let error = relative_error(&dir, &optimum);
         println!("{line} {method}: {error:.1e}");
         if error.is_nan() || error > tolerance(method) {
             misses.push(format!("line {line}, {method}: {error:.1e}"));
