@@ -38,6 +38,23 @@ pub struct CostFacts {
 }
 
 impl CostFacts {
+    /// The facts of a shared resource, whose unknowns are the prices of this many `sums`.
+    ///
+    /// A price is usually about `price`, and that much moves a node's term by about `response`.
+    pub fn of_prices(sums: usize, response: f64, price: f64) -> Self {
+        Self {
+            coupling: Coupling::Resource,
+            dimension: sums,
+            most_curvature: response / price,
+            mean_curvature: response / price,
+            slope: response,
+            span: price,
+            nonsmooth: true,
+            own_constraints: true,
+            ..Self::default()
+        }
+    }
+
     /// A positive curvature to set steps by. Where the costs are nearly linear, it is the one that
     /// would stop their slope within the answer's span.
     pub fn usual_curvature(&self) -> f64 {

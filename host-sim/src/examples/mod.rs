@@ -1,10 +1,14 @@
 //! The examples behind `demo` and `init`. All their data is generated from fixed seeds.
 
+pub(crate) mod agents;
+mod charging;
 mod field;
 mod generate;
 mod locate;
+pub(crate) mod microgrid;
 mod program;
 mod regression;
+pub(crate) mod thermostats;
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -17,8 +21,15 @@ use crate::scenario::Scenario;
 pub const DEFAULT: &str = field::EXAMPLE.name;
 
 /// Every example.
-pub const ALL: &[Example] =
-    &[field::EXAMPLE, regression::EXAMPLE, locate::EXAMPLE, program::EXAMPLE];
+pub const ALL: &[Example] = &[
+    field::EXAMPLE,
+    regression::EXAMPLE,
+    locate::EXAMPLE,
+    program::EXAMPLE,
+    charging::EXAMPLE,
+    microgrid::EXAMPLE,
+    thermostats::EXAMPLE,
+];
 
 /// A scenario and the tables that it names.
 #[derive(Debug)]

@@ -4,6 +4,8 @@
 pub const MAX_NODES: usize = 10_000;
 /// Values in one node's estimate.
 pub const MAX_DIMENSION: usize = 64;
+/// Slots in a charging plan: a day of five minutes each.
+pub const MAX_SLOTS: usize = 288;
 /// Rows in one table.
 pub const MAX_ROWS: usize = 50_000_000;
 /// Columns in one table: one per node, and some to spare.

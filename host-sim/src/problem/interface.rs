@@ -65,7 +65,7 @@ pub trait Problem: Send + Sync {
 }
 
 /// A way to draw the rows of `estimates.csv`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Picture {
     /// The unknowns that all nodes share, beside the central solution.
     Coefficients,
@@ -78,6 +78,23 @@ pub enum Picture {
     },
     /// Each labelled target's path.
     Track,
+    /// The cars' plans, stacked.
+    Charging(Supply),
+}
+
+/// What a charging plan is drawn against.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Supply {
+    /// When the first slot begins.
+    pub start: String,
+    /// The length of a slot.
+    pub slot_hours: f64,
+    /// On the total power, in kW.
+    pub limit: Option<f64>,
+    /// Per kWh, in each slot.
+    pub prices: Option<Vec<f64>>,
+    /// The total power in each slot if every car charged at once on arrival, in kW.
+    pub uncoordinated: Vec<f64>,
 }
 
 /// The coordinates that a method works in.

@@ -1,6 +1,7 @@
 //! The kinds of problem: their tables, their jobs and their central solutions.
 
 pub(crate) mod central;
+mod charging;
 mod field;
 mod interface;
 mod locate;
@@ -13,7 +14,9 @@ mod settings;
 mod sites;
 mod triangle;
 
-pub use interface::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, Score, Unsolvable};
+pub use interface::{
+    EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, Score, Supply, Unsolvable,
+};
 
 use proxmesh::math::Packed;
 
@@ -26,6 +29,7 @@ const KINDS: &[(&str, Loader)] = &[
     ("field", field::load),
     ("regression", regression::load),
     ("locate", locate::load),
+    ("charging", charging::load),
     ("program", program::load),
 ];
 

@@ -42,7 +42,8 @@ impl ReadingSettings {
     }
 }
 
-fn positive(section: &mut Section, key: &'static str) -> Result<Option<f64>> {
+/// Takes a finite number that is above zero.
+pub(super) fn positive(section: &mut Section, key: &'static str) -> Result<Option<f64>> {
     match section.take::<f64>(key)? {
         Some(value) if !(value > 0.0 && value.is_finite()) => {
             Err(section.error(key, format_args!("must be a number above 0, not {value}")))

@@ -43,6 +43,8 @@ enum Mark {
     Dots,
     /// The points are an outline.
     Band,
+    /// A band with an edge, to tell it from those that it is stacked with.
+    Layer,
     /// The points are the two ends of one bar after another.
     Whiskers,
 }
@@ -75,10 +77,19 @@ impl Chart {
 
     /// Adds a shaded band through `[x, low, high]` spans.
     pub fn band(self, name: &str, spans: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        self.outline(name, Mark::Band, spans)
+    }
+
+    /// Adds one layer of a stack, through `[x, low, high]` spans.
+    pub fn layer(self, name: &str, spans: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        self.outline(name, Mark::Layer, spans)
+    }
+
+    fn outline(self, name: &str, mark: Mark, spans: impl IntoIterator<Item = [f64; 3]>) -> Self {
         let spans: Vec<_> = spans.into_iter().collect();
         let lower = spans.iter().map(|&[x, low, _]| [x, low]);
         let upper = spans.iter().rev().map(|&[x, _, high]| [x, high]);
-        self.with(name, Mark::Band, lower.chain(upper))
+        self.with(name, mark, lower.chain(upper))
     }
 
     /// Adds an upright bar for each `[x, low, high]`.
@@ -114,7 +125,10 @@ impl Chart {
             for series in self.series.iter().filter(|series| series.name == first.name) {
                 let places: Vec<_> = series.points.iter().map(|at| frame.place(*at)).collect();
                 marks += &series.mark.draw(&series.mark.thin(places, budget), coloured);
-                sample += &series.mark.sample(coloured);
+                let drawn = series.mark.sample(coloured);
+                if !sample.contains(&drawn) {
+                    sample += &drawn;
+                }
             }
             legend += &legend_entry(&sample, &first.name);
             coloured += usize::from(first.mark != Mark::Guide);
@@ -167,6 +181,7 @@ impl Mark {
             Self::Guide => "guide",
             Self::Dots => "dots",
             Self::Band => "band",
+            Self::Layer => "layer",
             Self::Whiskers => "whiskers",
         };
         let dense = if self == Self::Line && places.len() > DENSE { " dense" } else { "" };
@@ -178,7 +193,7 @@ impl Mark {
         let points: &[[f64; 2]] = match self {
             Self::Line | Self::Guide => &[[1.0, 6.0], [27.0, 6.0]],
             Self::Dots => &[[14.0, 6.0]],
-            Self::Band => &[[0.0, 0.0], [28.0, 0.0], [28.0, 12.0], [0.0, 12.0]],
+            Self::Band | Self::Layer => &[[0.0, 0.0], [28.0, 0.0], [28.0, 12.0], [0.0, 12.0]],
             Self::Whiskers => &[[14.0, 0.0], [14.0, 12.0]],
         };
         self.draw(&points.iter().copied().map(Some).collect::<Vec<_>>(), index)

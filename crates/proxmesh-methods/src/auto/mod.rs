@@ -32,8 +32,8 @@ use self::adapt::{Adaptation, Moment, Rung};
 use self::quiet::{PACE, Rest};
 use crate::shared::starting_point;
 use crate::{
-    Catalogued, Context, Convexity, Facts, Links, Message, Method, Part, Profile, Recipient,
-    SettingError,
+    Catalogued, Context, Convexity, Coupling, Facts, Links, Message, Method, Part, Profile,
+    Recipient, SettingError,
 };
 
 /// The inner solve may stop once its error is this share of the distance that it has moved x.
@@ -153,6 +153,7 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
 
 impl<T: Real, S: Storage> Catalogued<T> for Auto<T, S> {
     const PROFILE: Profile = Profile {
+        couplings: &[Coupling::Consensus, Coupling::Resource],
         links: Links::Chosen,
         convexity: Convexity::ConvexOrRanges,
         needs_rounds: false,

@@ -10,6 +10,8 @@ pub(super) type Matrix = Vec<Vec<f64>>;
 #[serde(deny_unknown_fields, expecting = "an object with `coupling` and `agents`")]
 pub(super) struct File {
     pub coupling: CouplingName,
+    #[serde(default)]
+    pub peak: bool,
     pub agents: Vec<Written>,
 }
 

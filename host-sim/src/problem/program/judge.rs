@@ -29,7 +29,10 @@ impl<'a> ProgramJudge<'a> {
 
     /// The live agents' program in working coordinates, with or without its cost.
     fn assemble(&self, with_cost: bool) -> Qp {
-        let mut whole = Qp::new(self.program.size);
+        // A peak is one more variable, in the cost's unit.
+        let peak = self.program.peak.then_some(self.program.size);
+        let mut whole = Qp::new(self.program.size + peak.iter().count());
+        peak.iter().filter(|_| with_cost).for_each(|&peak| whole.linear[peak] = 1.0);
         for agent in &self.live {
             let (local, variables) = (Local::new(agent, &self.units), &agent.variables);
             for (i, &row) in variables.iter().enumerate().filter(|_| with_cost) {
@@ -48,7 +51,7 @@ impl<'a> ProgramJudge<'a> {
         }
         let first = &self.program.agents[0];
         for index in 0..first.limits.len() + first.balances.len() {
-            let (mut terms, mut room) = (Vec::new(), 0.0);
+            let (mut terms, mut room) = (Vec::from_iter(peak.map(|k| (k, -self.units.cost))), 0.0);
             for agent in &self.live {
                 let Some(row) = agent.limits.iter().chain(&agent.balances).nth(index) else {
                     continue;
@@ -113,9 +116,10 @@ impl Judge for ProgramJudge<'_> {
             (None, _) => Unsolvable::Undetermined,
         })?;
         let Units { centre, units, .. } = &self.units;
-        self.solution = (0..working.len()).map(|k| centre[k] + units[k] * working[k]).collect();
+        self.solution = (0..units.len()).map(|k| centre[k] + units[k] * working[k]).collect();
         self.optimum =
             self.live.iter().map(|agent| agent.cost(&agent.gather(&self.solution))).sum();
+        self.optimum += working.get(units.len()).map_or(0.0, |peak| peak * self.units.cost);
         Ok(())
     }
 
@@ -153,6 +157,9 @@ impl Judge for ProgramJudge<'_> {
             for (sum, row) in sums.iter_mut().zip(agent.limits.iter().chain(&agent.balances)) {
                 *sum = (sum.0 + dot(&row.coefficients, x.as_slice()), sum.1 + row.share);
             }
+        }
+        if self.program.peak {
+            cost += sums.drain(..).map(|(used, offered)| used - offered).fold(f64::MIN, f64::max);
         }
         for (index, (used, offered)) in sums.into_iter().enumerate() {
             let excess = used - offered;

@@ -44,19 +44,12 @@ impl Local {
         Self { centre, units, hessian, linear, curvature: [least, spectrum.amax()], constraints }
     }
 
-    /// Lends the node's parameters to `encode`. A row with one term becomes a bound, which is cheaper.
-    pub fn with_parameters<R>(&self, encode: impl FnOnce(ProgramParameters<'_>) -> R) -> R {
+    /// The lower and the upper bounds that the rows with one term put on the variables.
+    pub fn bounds(&self) -> (Vec<f64>, Vec<f64>) {
         let size = self.linear.len();
         let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; size], vec![f64::INFINITY; size]);
-        let mut rows = Vec::new();
-        for row in &self.constraints {
-            match row.as_bound() {
-                Some((k, least, most)) => {
-                    (lower[k], upper[k]) = (lower[k].max(least), upper[k].min(most));
-                }
-                None if row.lower.is_finite() || row.upper.is_finite() => rows.push(row),
-                None => {}
-            }
+        for (k, least, most) in self.constraints.iter().filter_map(Constraint::as_bound) {
+            (lower[k], upper[k]) = (lower[k].max(least), upper[k].min(most));
         }
         for (lower, upper) in lower.iter_mut().zip(&mut upper) {
             // Two rows that fix a variable may, once divided out, cross by a rounding error.
@@ -64,6 +57,16 @@ impl Local {
                 *lower = *upper;
             }
         }
+        (lower, upper)
+    }
+
+    /// Lends the node's parameters to `encode`. A row with one term becomes a bound, which is cheaper.
+    pub fn with_parameters<R>(&self, encode: impl FnOnce(ProgramParameters<'_>) -> R) -> R {
+        let (lower, upper) = self.bounds();
+        let is_row = |row: &&Constraint| {
+            row.as_bound().is_none() && (row.lower.is_finite() || row.upper.is_finite())
+        };
+        let rows: Vec<_> = self.constraints.iter().filter(is_row).collect();
         let hessian = self.hessian.iter().copied().filter(|_| self.curvature[1] > 0.0);
         let lists = [
             pack(self.centre.iter().copied()),

@@ -9,6 +9,7 @@ mod coupling;
 mod file;
 mod judge;
 mod local;
+mod resource;
 mod units;
 
 use std::path::PathBuf;
@@ -30,11 +31,14 @@ struct Settings {
 /// Makes the nodes' jobs for one coupling.
 type Planner = fn(&Program, &Units) -> JobPlan;
 
-const PLANNERS: &[(Coupling, Planner)] = &[(Coupling::Consensus, consensus::plan)];
+const PLANNERS: &[(Coupling, Planner)] =
+    &[(Coupling::Consensus, consensus::plan), (Coupling::Resource, resource::plan)];
 
 struct Program {
     path: PathBuf,
     coupling: Coupling,
+    /// Whether the largest sum of `G` and `h` is a cost, and none is a limit.
+    peak: bool,
     nodes: Vec<u32>,
     /// In the order of `nodes`.
     agents: Vec<Agent>,
@@ -54,7 +58,9 @@ pub(super) fn load(section: &Section, _: &mut Warnings) -> Result<Box<dyn Proble
         return Err(Error::in_file(&path, "this build has no job for that coupling"));
     };
     let nodes = agents.iter().map(|agent| agent.node).collect();
-    Ok(Box::new(Program { path, coupling, nodes, agents, size, planner }))
+    let program = Program { path, coupling, peak: file.peak, nodes, agents, size, planner };
+    resource::check(&program)?;
+    Ok(Box::new(program))
 }
 
 impl Problem for Program {

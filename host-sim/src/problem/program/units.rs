@@ -24,6 +24,8 @@ pub(super) struct Units {
     pub cost: f64,
     /// The usual size of an entry of w.
     pub span: f64,
+    /// Whether these are the user's own units.
+    pub is_given: bool,
 }
 
 /// A coefficient times a power of one variable's unit, or with no variable a limit.
@@ -54,7 +56,7 @@ impl Units {
         let rounded = |logarithm: f64| power_of_two(libm::exp(logarithm.clamp(-60.0, 60.0)) * 1.4);
         let units: Vec<_> = logarithms.iter().map(|&logarithm| rounded(logarithm)).collect();
         let largest = groups[0].iter().map(|term| term.level(&logarithms)).reduce(f64::max);
-        Self { centre, units, cost: largest.map_or(1.0, rounded), span: 1.0 }
+        Self { centre, units, cost: largest.map_or(1.0, rounded), span: 1.0, is_given: false }
     }
 
     /// The user's own units, with what these say about the size of the answer.
@@ -62,7 +64,7 @@ impl Units {
         let size = self.units.len();
         let sizes = self.units.iter().zip(&self.centre).map(|(unit, at)| unit + at.abs());
         let span = libm::exp(sizes.map(libm::log).sum::<f64>() / size as f64);
-        Self { centre: vec![0.0; size], units: vec![1.0; size], cost: 1.0, span }
+        Self { centre: vec![0.0; size], units: vec![1.0; size], cost: 1.0, span, is_given: true }
     }
 }
 
@@ -85,6 +87,8 @@ fn cost_terms(program: &Program, centre: &[f64]) -> Vec<Term> {
         let slope: DVector<f64> = &agent.hessian * agent.gather(centre) + &agent.linear;
         for (k, &variable) in agent.variables.iter().enumerate() {
             sums[(variable, 0)] += slope[k].abs();
+            let in_peak = agent.limits.iter().filter(|_| program.peak);
+            sums[(variable, 0)] += in_peak.map(|row| row.coefficients[k].abs()).fold(0.0, f64::max);
             sums[(variable, 1)] += agent.hessian[(k, k)].abs();
         }
     }

@@ -1,5 +1,6 @@
 //! The job's own picture.
 
+mod charging;
 mod coefficients;
 mod field;
 mod track;
@@ -13,6 +14,7 @@ pub(super) fn add(page: &mut Page, run: Run) {
         Picture::Coefficients => coefficients::add_shared(page, run),
         Picture::OwnVariables => coefficients::add_own(page, run),
         Picture::Field { origin } => field::add(page, run, origin),
+        Picture::Charging(supply) => charging::add(page, run, &supply),
         Picture::Track => track::add(page, run),
     }
 }

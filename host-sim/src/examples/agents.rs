@@ -1,0 +1,68 @@
+//! Generated agents that share a resource, and their `program.json`.
+
+use serde::Serialize;
+
+use super::ExampleFile;
+
+/// One agent, under the keys of `program.json`. What is empty is left out.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Agent {
+    pub node: u32,
+    #[serde(rename = "P", skip_serializing_if = "Vec::is_empty")]
+    pub hessian: Vec<Vec<f64>>,
+    #[serde(rename = "q")]
+    pub linear: Vec<f64>,
+    #[serde(rename = "A")]
+    pub rows: Vec<Vec<f64>>,
+    /// An infinite limit is written as `null`.
+    #[serde(rename = "l")]
+    pub lower: Vec<f64>,
+    #[serde(rename = "u")]
+    pub upper: Vec<f64>,
+    #[serde(rename = "G", skip_serializing_if = "Vec::is_empty")]
+    pub limit_rows: Vec<Vec<f64>>,
+    #[serde(rename = "E", skip_serializing_if = "Vec::is_empty")]
+    pub balance_rows: Vec<Vec<f64>>,
+    #[serde(rename = "e", skip_serializing_if = "Vec::is_empty")]
+    pub balance_shares: Vec<f64>,
+}
+
+impl Agent {
+    /// An agent with this linear cost, and no constraint yet.
+    pub fn new(node: u32, linear: Vec<f64>) -> Self {
+        Self { node, linear, ..Self::default() }
+    }
+
+    /// A row with these coefficients, each beside its variable, and zeros elsewhere.
+    pub fn row(&self, terms: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
+        let mut row = vec![0.0; self.linear.len()];
+        terms.into_iter().for_each(|(k, value)| row[k] = tidy(value));
+        row
+    }
+
+    /// Demands `lower` ≤ the sum of the terms ≤ `upper`.
+    pub fn constrain(
+        &mut self,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+        lower: f64,
+        upper: f64,
+    ) {
+        self.rows.push(self.row(terms));
+        self.lower.push(tidy(lower));
+        self.upper.push(tidy(upper));
+    }
+}
+
+/// Rounds to five decimals, which keeps the file short.
+pub(super) fn tidy(value: f64) -> f64 {
+    (value * 1e5).round() / 1e5
+}
+
+/// `program.json`, with a line for each agent. With `peak`, the largest sum is the cost.
+pub(crate) fn program(agents: &[Agent], peak: bool) -> ExampleFile {
+    let line = |agent| serde_json::to_string(agent).expect("lists of numbers are valid JSON");
+    let agents = agents.iter().map(line).collect::<Vec<_>>().join(",\n");
+    let peak = if peak { r#" "peak": true,"# } else { "" };
+    let text = format!("{{\"coupling\": \"resource\",{peak} \"agents\": [\n{agents}\n]}}\n");
+    ExampleFile { name: "program.json", text }
+}
