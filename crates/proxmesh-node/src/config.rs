@@ -66,6 +66,8 @@ pub struct Settings {
     pub one_frame: bool,
     /// Whether to keep rounds in step with the neighbours', by a clock in each round's first frame.
     pub keep_step: bool,
+    /// If given, the node is told no neighbours and finds them by listening.
+    pub discovery: Option<Discovery>,
 }
 
 impl Settings {
@@ -79,7 +81,36 @@ impl Settings {
             format: Format::F32,
             one_frame: false,
             keep_step: false,
+            discovery: None,
         }
+    }
+
+    /// The slots of the neighbour table, for a node that is told about `links` neighbours.
+    pub fn slots(&self, links: usize) -> usize {
+        self.discovery.map_or(links, Discovery::slots)
+    }
+}
+
+/// How many neighbours a node looks for. All nodes of a network have the same limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Discovery {
+    /// How many it keeps when it has the choice: from 2 to `table`.
+    pub wanted: u8,
+    /// The most that it keeps to hold the network together: up to [`Self::LARGEST_TABLE`].
+    pub table: u8,
+}
+
+impl Discovery {
+    /// The largest table whose beacon fits in a sealed frame, whatever the ids.
+    pub const LARGEST_TABLE: u8 = 12;
+
+    /// The table, and one more slot in which a newcomer is tried before anyone is given up for it.
+    pub const fn slots(self) -> usize {
+        self.table as usize + 1
+    }
+
+    pub(crate) fn is_valid(self) -> bool {
+        2 <= self.wanted && self.wanted <= self.table && self.table <= Self::LARGEST_TABLE
     }
 }
 

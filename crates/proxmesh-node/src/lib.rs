@@ -6,6 +6,7 @@
 
 mod config;
 mod counters;
+mod discovery;
 mod neighbours;
 mod node;
 mod outbox;
@@ -13,7 +14,9 @@ mod schedule;
 mod security;
 mod watch;
 
-pub use config::{Boot, CONFIG_VERSION, Config, ConfigError, PlannedLink, Precision, Settings};
+pub use config::{
+    Boot, CONFIG_VERSION, Config, ConfigError, Discovery, PlannedLink, Precision, Settings,
+};
 pub use counters::Counters;
 pub use neighbours::Neighbour;
 pub use node::Node;

@@ -6,6 +6,7 @@ use proxmesh_wire::NodeId;
 use serde::{Deserialize, Serialize};
 
 use crate::PlannedLink;
+use crate::discovery::Change;
 use crate::watch::{History, Watch};
 
 /// What a node can tell about one neighbour.
@@ -34,9 +35,9 @@ pub(crate) struct Neighbours<S: Storage> {
 
 impl<S: Storage> Neighbours<S> {
     pub(crate) fn new(
-        planned: impl Iterator<Item = PlannedLink> + Clone,
+        slots: usize,
+        planned: impl Iterator<Item = PlannedLink>,
     ) -> Result<Self, CapacityError> {
-        let slots = planned.clone().count();
         let mut table = Self { links: Buffer::zeros(slots)?, records: Buffer::zeros(slots)? };
         for ((link, record), planned) in
             table.links.iter_mut().zip(&mut *table.records).zip(planned)
@@ -46,6 +47,23 @@ impl<S: Storage> Neighbours<S> {
             record.watch = Watch::new(delivery);
         }
         Ok(table)
+    }
+
+    /// Brings the table in line with what discovery has decided.
+    pub(crate) fn apply(&mut self, change: Change) {
+        let slot = change.slot();
+        let Some((link, record)) = self.links.get_mut(slot).zip(self.records.get_mut(slot)) else {
+            return;
+        };
+        match change {
+            Change::Reserve { peer, share, .. } => *link = Link { peer, share, ..Link::default() },
+            Change::Connect { delivery, .. } => {
+                // The first measurement is rough, and giving up a living neighbour costs more than waiting.
+                *record = Record { watch: Watch::new(delivery / 2), ..Record::default() };
+                link.state = LinkState::Waiting;
+            }
+            Change::Vacate { .. } => *link = Link::default(),
+        }
     }
 
     pub(crate) fn links(&self) -> &[Link] {

@@ -4,6 +4,7 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+pub mod beacon;
 pub mod secure;
 pub mod serial;
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::beacon::Beacon;
 use crate::secure::Echo;
 use crate::{Clock, Format, NodeId, Values, WireError};
 
@@ -15,12 +16,19 @@ pub enum Section<'a> {
     Clock(Clock),
     /// A step of the handshake between secure nodes.
     Echo(Echo),
+    /// The state of a node that finds its own neighbours.
+    Beacon(Beacon<'a>),
 }
 
 impl<'a> Section<'a> {
     /// Its fragments, if it is a section of values.
     pub fn values(self) -> Option<Fragments<'a>> {
         if let Self::Values(fragments) = self { Some(fragments) } else { None }
+    }
+
+    /// Its beacon, if it is one.
+    pub fn beacon(self) -> Option<Beacon<'a>> {
+        if let Self::Beacon(beacon) = self { Some(beacon) } else { None }
     }
 }
 
@@ -104,6 +112,7 @@ impl<'a> Body<'a> {
         while !body.0.is_empty() {
             match body.next().ok_or(WireError::Malformed)? {
                 Section::Values(fragments) => fragments.check()?,
+                Section::Beacon(beacon) => beacon.entries.check()?,
                 Section::Clock(_) | Section::Echo(_) => {}
             }
         }

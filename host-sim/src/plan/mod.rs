@@ -4,6 +4,7 @@
 //! magnitudes. It never uses the central solution or a trial run.
 
 mod assumptions;
+mod discovery;
 mod key_file;
 mod links;
 mod methods;
@@ -52,7 +53,7 @@ pub struct Deployment {
     pub secure: bool,
     /// The members' links, with `loss` counted in.
     pub(crate) topology: Topology,
-    /// Those that the method uses.
+    /// Those that the method uses. Where nodes find their own, those that they are likely to find.
     pub(crate) graph: Graph,
     /// Every node's settings, but for its id.
     pub(crate) settings: Settings,
@@ -96,10 +97,14 @@ impl Deployment {
             reserved: if network.secure { OVERHEAD } else { 0 },
         };
         let Packing { format, one_frame, neighbours } = load.pack();
-        let graph = match method.profile.links {
-            Links::Chosen => Graph::chosen(&listed, network.neighbours.unwrap_or(neighbours)),
-            Links::TwoWay => Graph::two_way(&listed),
-            Links::OneWay => Graph::one_way(&listed),
+        let discovery = discovery::limits(&scenario.network, &network, &jobs.facts, neighbours)?;
+        let graph = match (discovery, method.profile.links) {
+            (Some(limits), _) => Graph::chosen(&listed, limits.wanted.into()),
+            (None, Links::Chosen) => {
+                Graph::chosen(&listed, network.neighbours.unwrap_or(neighbours))
+            }
+            (None, Links::TwoWay) => Graph::two_way(&listed),
+            (None, Links::OneWay) => Graph::one_way(&listed),
         };
 
         let topology = listed.with_loss(network.loss);
@@ -108,6 +113,7 @@ impl Deployment {
         facts.graph.rounding = packing::rounding(format);
         let planned = method.plan(&scenario.method, &facts)?;
         let is_disturbed = network.loss > 0.0
+            || network.discover
             || !scenario.faults.is_empty()
             || conditions.can_miss_values(network.round_ms * 1000);
         for assumption in assumptions::broken(&method.profile, &facts, is_disturbed) {
@@ -148,6 +154,7 @@ impl Deployment {
                 format,
                 one_frame,
                 keep_step: method.profile.needs_rounds,
+                discovery,
                 ..Settings::new(0)
             },
             conditions,
@@ -168,7 +175,9 @@ impl Deployment {
     fn config_with(&self, node: usize, credentials: Option<Credentials>) -> Vec<u8> {
         let ids = self.problem.nodes();
         let mut links = Vec::new();
-        Packed::write(self.graph.planned_links(node, ids, &self.topology), &mut links);
+        if self.settings.discovery.is_none() {
+            Packed::write(self.graph.planned_links(node, ids, &self.topology), &mut links);
+        }
         let config = Config {
             settings: Settings { id: ids[node], ..self.settings },
             precision: self.precision,

@@ -20,6 +20,7 @@ pub(super) struct NetworkKeys {
     pub(super) id: u16,
     pub(super) round_ms: u32,
     pub(super) neighbours: Option<usize>,
+    pub(super) discover: bool,
     pub(super) secure: bool,
     pub(super) key_file: Option<PathBuf>,
 }
@@ -34,6 +35,7 @@ impl Default for NetworkKeys {
             id: 0,
             round_ms: 1000,
             neighbours: None,
+            discover: false,
             secure: false,
             key_file: None,
         }

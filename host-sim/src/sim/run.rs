@@ -256,10 +256,10 @@ impl Run<'_> {
         self.outcome.traffic = self.mesh.traffic();
         self.outcome.traffic.frames_dropped = self.dropped_before + dropped(&reports);
         self.outcome.edges = edges(self.deployment, &reports);
-        let open = self.deployment.graph.keeping(|from, to| self.mesh.radio().is_open(from, to));
-        let cut_off = open.cut_off(&self.live());
-        if self.outcome.status == Status::Ok && !cut_off.is_empty() {
-            self.outcome.status = verdict::of_split(cut_off.into_iter().map(|node| self.id(node)));
+        if self.outcome.status == Status::Ok && !self.outcome.interrupted {
+            let is_open = |from, to| self.mesh.radio().is_open(from, to);
+            let split = verdict::of_split(self.deployment, &reports, &is_open);
+            self.outcome.status = split.unwrap_or(Status::Ok);
         }
         Ok(self.outcome)
     }

@@ -3,8 +3,11 @@
 use proxmesh::math::solve::SolveError;
 use proxmesh::math::vector::is_finite;
 
+use super::Report;
 use crate::error::list;
+use crate::network::Graph;
 use crate::outcome::{Status, StepRecord};
+use crate::plan::Deployment;
 
 const ADVICE: &str = "if the method has a `step`, it is too large";
 
@@ -22,10 +25,40 @@ pub(super) fn of_failure(id: u32, round: u64, cause: SolveError) -> Status {
     }
 }
 
-/// The status for a network that these nodes are cut off from.
-pub(super) fn of_split(ids: impl ExactSizeIterator<Item = u32>) -> Status {
-    let nodes = if ids.len() == 1 { "node" } else { "nodes" };
-    Status::Split(format!("no path that works both ways joins {nodes} {} to the others", list(ids)))
+/// The status for a network that has ended in pieces. Nodes that are off have no report.
+pub(super) fn of_split(
+    deployment: &Deployment,
+    reports: &[Option<Report>],
+    is_open: &dyn Fn(usize, usize) -> bool,
+) -> Option<Status> {
+    let ids = deployment.problem.nodes();
+    let live: Vec<_> = (0..ids.len()).filter(|&node| reports[node].is_some()).collect();
+    let outside = |graph: &Graph| {
+        let cut_off = graph.keeping(is_open).cut_off(&live);
+        let nodes = if cut_off.len() == 1 { "node" } else { "nodes" };
+        (!cut_off.is_empty())
+            .then(|| format!("{nodes} {}", list(cut_off.into_iter().map(|node| ids[node]))))
+    };
+    let no_path = |nodes| format!("no path that works both ways joins {nodes} to the others");
+    let Some(limits) = deployment.settings.discovery else {
+        return outside(&deployment.graph).map(no_path).map(Status::Split);
+    };
+    let possible = Graph::two_way(&deployment.topology);
+    let has = |node: usize, other: usize| {
+        let mut neighbours = reports[node].iter().flat_map(|report| &report.neighbours);
+        neighbours.any(|neighbour| neighbour.id == ids[other])
+    };
+    let unjoined = outside(&possible.keeping(has))?;
+    Some(Status::Split(outside(&possible).map_or_else(
+        || {
+            format!(
+                "the links that the nodes have found do not join {unjoined} to the others: they \
+                 need more rounds, better links, or a table of more than {} (`network.neighbours`)",
+                limits.table
+            )
+        },
+        no_path,
+    )))
 }
 
 /// Watches the error for growth without limit.

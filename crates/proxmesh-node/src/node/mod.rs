@@ -12,12 +12,14 @@ use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro128PlusPlus;
 
 use crate::counters::count;
+use crate::discovery::{Change, Finder};
 use crate::neighbours::Neighbours;
 use crate::outbox::Outbox;
 use crate::schedule::Schedule;
 use crate::security::Security;
 use crate::{
-    Boot, Config, ConfigError, Counters, Credentials, Neighbour, PlannedLink, Precision, Settings,
+    Boot, Config, ConfigError, Counters, Credentials, Discovery, Neighbour, PlannedLink, Precision,
+    Settings,
 };
 
 /// The shortest round, in microseconds.
@@ -39,6 +41,8 @@ pub struct Node<T: Real, S: Storage, M, J> {
     method: M,
     job: J,
     neighbours: Neighbours<S>,
+    /// `None` if the links are planned.
+    finder: Option<Finder<S>>,
     security: Security<S>,
     schedule: Schedule,
     outbox: Outbox,
@@ -62,8 +66,8 @@ impl<T: Real, S: Storage, M: BuildMethod<T>, J: BuildJob<T>> Node<T, S, M, J> {
             return Err(ConfigError::Precision(config.precision));
         }
         let mut job = J::build(config.job).map_err(ConfigError::Job)?;
-        let method =
-            M::build(config.method, job.cost(), config.links.len()).map_err(ConfigError::Method)?;
+        let slots = config.settings.slots(config.links.len());
+        let method = M::build(config.method, job.cost(), slots).map_err(ConfigError::Method)?;
         Self::with_credentials(
             config.credentials,
             config.settings,
@@ -76,7 +80,7 @@ impl<T: Real, S: Storage, M: BuildMethod<T>, J: BuildJob<T>> Node<T, S, M, J> {
 }
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
-    /// A node with these neighbours. The method was made for the job's cost, with a slot per link.
+    /// A node with these neighbours. The method was made for the job's cost and [`Settings::slots`].
     pub fn new(
         settings: Settings,
         links: impl IntoIterator<Item = PlannedLink, IntoIter: Clone>,
@@ -96,18 +100,25 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         job: J,
         boot: Boot,
     ) -> Result<Self, ConfigError> {
-        if settings.period < SHORTEST_PERIOD {
+        let links = links.into_iter();
+        let planned = links.clone().count();
+        let suits = |discovery: Discovery| discovery.is_valid() && planned == 0;
+        if settings.period < SHORTEST_PERIOD || !settings.discovery.is_none_or(suits) {
             return Err(ConfigError::Malformed);
         }
         let mut rng = Xoshiro128PlusPlus::seed_from_u64(settings.seed);
         for ingredient in [settings.id.into(), boot.entropy] {
             rng = Xoshiro128PlusPlus::seed_from_u64(rng.next_u64() ^ ingredient);
         }
-        let neighbours = Neighbours::new(links.into_iter())?;
+        let neighbours = Neighbours::new(settings.slots(planned), links)?;
         Ok(Self {
             settings,
             security: Security::new(credentials, &settings, neighbours.links(), boot)?,
             neighbours,
+            finder: settings
+                .discovery
+                .map(|limits| Finder::new(settings.id, limits))
+                .transpose()?,
             schedule: Schedule::new(settings.period, boot.now, &mut rng),
             outbox: Outbox::default(),
             // At random, so that neighbours do not take the frames after a restart for repeats.
@@ -122,6 +133,16 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
             method,
             job,
         })
+    }
+
+    /// Carries out what discovery has decided.
+    fn apply(&mut self, change: Option<Change>) {
+        let Some(change) = change else { return };
+        self.neighbours.apply(change);
+        self.method.forget(change.slot());
+        if !matches!(change, Change::Connect { .. }) {
+            self.security.reset(change.slot());
+        }
     }
 
     /// A time step starts, at `time` seconds on the readings' clock. Call it also when the sensor

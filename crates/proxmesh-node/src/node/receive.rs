@@ -8,7 +8,8 @@ use proxmesh_wire::{Fragments, Frame, Section};
 use super::Node;
 use crate::Micros;
 use crate::counters::{Refusal, count};
-use crate::security::Freshness;
+use crate::discovery::Change;
+use crate::security::{Freshness, Opened};
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     /// Takes in a frame that came at `now`. A bad one is dropped whole, and counted.
@@ -31,10 +32,15 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         let mut buffer = Frame::new();
         let opened = self.security.open(frame, self.settings.network, &mut buffer)?;
         let (header, body) = (opened.header, opened.body);
-        let Some(slot) = self.neighbours.slot_of(header.sender) else { return Ok(()) };
-        if self.security.admit(slot, &opened)? == Freshness::Unproven {
-            return Err(Refusal::Unproven);
-        }
+        let slot = match self.finder {
+            Some(_) => self.discover(&opened)?,
+            None => self
+                .neighbours
+                .slot_of(header.sender)
+                .map(|slot| self.prove(slot, &opened))
+                .transpose()?,
+        };
+        let Some(slot) = slot else { return Ok(()) };
         if !self.neighbours.admit(slot, header.sequence) {
             return Err(Refusal::Repeated);
         }
@@ -42,10 +48,35 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
             match section {
                 Section::Values(fragments) => self.take_values(slot, fragments)?,
                 Section::Clock(clock) if self.settings.keep_step => self.schedule.hear(now, clock),
-                Section::Clock(_) | Section::Echo(_) => {}
+                Section::Clock(_) | Section::Echo(_) | Section::Beacon(_) => {}
             }
         }
         Ok(())
+    }
+
+    /// `slot`, unless the frame may be a recording.
+    fn prove(&mut self, slot: usize, frame: &Opened<'_>) -> Result<usize, Refusal> {
+        match self.security.admit(slot, frame)? {
+            Freshness::Fresh => Ok(slot),
+            Freshness::Unproven => Err(Refusal::Unproven),
+        }
+    }
+
+    /// Shows a frame to discovery, and returns the sender's slot if it is a neighbour by then.
+    fn discover(&mut self, frame: &Opened<'_>) -> Result<Option<usize>, Refusal> {
+        let (header, beacon) = (frame.header, { frame.body }.find_map(Section::beacon));
+        let known = self.finder.as_ref().and_then(|finder| finder.slot_of(header.sender));
+        let slot = known.or_else(|| {
+            let change = self.finder.as_mut()?.hear_stranger(header, beacon);
+            self.apply(change);
+            change.map(Change::slot)
+        });
+        let Some(slot) = slot else { return Ok(None) };
+        self.prove(slot, frame)?;
+        let finder = self.finder.as_mut();
+        let change = finder.and_then(|finder| finder.hear_member(slot, header.sequence, beacon));
+        self.apply(change);
+        Ok(self.neighbours.slot_of(header.sender))
     }
 
     fn take_values(&mut self, slot: usize, fragments: Fragments<'_>) -> Result<(), Refusal> {

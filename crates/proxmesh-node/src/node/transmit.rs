@@ -9,6 +9,7 @@ use proxmesh_wire::{FrameBuilder, Header, Section};
 use super::Node;
 use crate::Micros;
 use crate::counters::count;
+use crate::discovery::Finder;
 use crate::schedule::Event;
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
@@ -51,6 +52,8 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
             self.failure = self.step(M::end).err();
         }
         self.neighbours.tick(self.method.pace(), |slot| self.method.forget(slot));
+        let change = self.finder.as_mut().and_then(|finder| finder.tick(&mut self.rng));
+        self.apply(change);
         self.schedule.advance(now, &mut self.rng);
     }
 
@@ -80,6 +83,8 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         {
             frame.section(&Section::Clock(clock));
         }
+        let announcer =
+            self.finder.as_mut().and_then(|finder| finder.announce(&mut frame).then_some(finder));
         let links = self.neighbours.links();
         let greets = self.security.greet(&mut frame, links, settings.one_frame);
         if self
@@ -90,13 +95,17 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
             self.failure = Some(SolveError::NonFinite);
         }
         self.security.set_crowded(greets && !frame.has_values());
-        let worth_sending = (frame.has_values() || greets)
+        // A beacon that has kept the values out goes all the same, or it would do so for ever.
+        let announces =
+            announcer.as_ref().is_some_and(|finder| finder.is_urgent() || self.outbox.is_open());
+        let worth_sending = (frame.has_values() || greets || announces)
             && self.failure.is_none()
             && self.security.seal(&mut self.frame);
         if !worth_sending || (settings.one_frame && !self.outbox.is_midway()) {
             self.outbox.close();
         }
         if worth_sending {
+            announcer.into_iter().for_each(Finder::announced);
             self.sequence = self.sequence.wrapping_add(1);
             count(&mut self.counters.sent);
         }

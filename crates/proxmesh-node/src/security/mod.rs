@@ -124,7 +124,6 @@ impl<S: Storage> Security<S> {
     }
 
     /// The slot changes hands. Whoever has it next proves its freshness anew.
-    #[allow(dead_code, reason = "planned links never change hands")]
     pub(crate) fn reset(&mut self, slot: usize) {
         if let Some(peer) = self.peers.get_mut(slot) {
             *peer = Peer::new(self.count);

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod command;
+mod discovery;
 mod faults;
 mod file_forms;
 mod methods;
