@@ -66,3 +66,16 @@ impl From<WireError> for Refusal {
 pub(crate) fn count(counter: &mut u32) {
     *counter = counter.wrapping_add(1);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_wrap_and_their_differences_stay_right() {
+        let before = Counters { corrupt: u32::MAX - 1, forged: u32::MAX, ..Counters::default() };
+        let mut after = before;
+        (0..3).for_each(|_| after.refuse(Refusal::Corrupt));
+        assert_eq!((after.corrupt, after.dropped().wrapping_sub(before.dropped())), (1, 3));
+    }
+}

@@ -2,6 +2,8 @@
 
 mod agreement;
 mod frames;
+mod limits;
+mod security;
 mod trio;
 
-suites![agreement, frames];
+suites![agreement, frames, limits, security];

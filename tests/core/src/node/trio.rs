@@ -4,7 +4,7 @@ use proxmesh::jobs::Plain;
 use proxmesh::math::operator::{LeastSquares, Zero};
 use proxmesh::math::{Composite, Fixed};
 use proxmesh::methods::{Catalogued, Direction, Method};
-use proxmesh::node::{Boot, Micros, Node, PlannedLink, Settings};
+use proxmesh::node::{Boot, Credentials, Micros, Node, PlannedLink, Settings};
 use proxmesh::wire::Frame;
 
 pub type Small = Fixed<2, 2>;
@@ -13,22 +13,41 @@ pub type Member<M> = Node<f32, Small, M, Plain<Cost>>;
 
 pub const TARGETS: [[f32; 2]; 3] = [[3.0, 0.0], [0.0, -6.0], [6.0, 3.0]];
 pub const MEAN: [f64; 2] = [3.0, -1.0];
-const PERIOD: Micros = 1_000_000;
+pub const PERIOD: Micros = 1_000_000;
 
 pub fn member<M: Catalogued<f32>>(id: u32, parameters: M::Parameters, boot: Boot) -> Member<M> {
+    member_with(Settings::new(id), None, parameters, boot)
+}
+
+pub fn member_with<M: Catalogued<f32>>(
+    settings: Settings,
+    credentials: Option<Credentials>,
+    parameters: M::Parameters,
+    boot: Boot,
+) -> Member<M> {
+    let id = settings.id;
     let smooth = LeastSquares { rows: &[1.0, 0.0, 0.0, 1.0], targets: &TARGETS[id as usize] };
     let mut cost = Composite::new(2, smooth, Zero).unwrap();
     let peers = (0..3).filter(move |peer: &u32| peer.abs_diff(id) == 1);
     let links =
         peers.map(|peer| PlannedLink { peer, direction: Direction::Both, share: 3, delivery: 255 });
     let method = M::new(parameters, &mut cost, links.clone().count()).unwrap();
-    Node::new(Settings::new(id), links, method, Plain(cost), boot).unwrap()
+    Node::with_credentials(credentials, settings, links, method, Plain(cost), boot).unwrap()
 }
 
 pub fn estimate<M: Method<f32>>(node: &Member<M>) -> [f64; 2] {
     let mut estimate = [0.0; 2];
     node.estimate(&mut estimate);
     estimate
+}
+
+/// A frame on its way from one node to another.
+#[derive(Clone, Copy)]
+pub struct Hop<'a> {
+    pub now: Micros,
+    pub from: usize,
+    pub to: usize,
+    pub frame: &'a Frame,
 }
 
 pub struct Trio<M> {
@@ -43,6 +62,15 @@ impl<M: Catalogued<f32, Parameters: Copy>> Trio<M> {
 
     /// Runs some rounds, in which a frame arrives if `arrives(from, to)`.
     pub fn run(&mut self, rounds: u64, mut arrives: impl FnMut(usize, usize) -> bool) {
+        self.relay(rounds, |hop, node| {
+            if arrives(hop.from, hop.to) {
+                node.receive(hop.now, hop.frame);
+            }
+        });
+    }
+
+    /// Runs some rounds, in which `deliver` decides what each node gets of each frame.
+    pub fn relay(&mut self, rounds: u64, mut deliver: impl FnMut(Hop<'_>, &mut Member<M>)) {
         let end = self.now + rounds * PERIOD;
         while let Some((now, from)) =
             (0..3).map(|k| (self.nodes[k].deadline(), k)).min().filter(|due| due.0 <= end)
@@ -50,8 +78,8 @@ impl<M: Catalogued<f32, Parameters: Copy>> Trio<M> {
             while let Some(frame) =
                 self.nodes[from].poll(now).map(|frame| Frame::from_slice(frame).unwrap())
             {
-                for to in (0..3).filter(|&to| to != from && arrives(from, to)) {
-                    self.nodes[to].receive(now, &frame);
+                for to in (0..3).filter(|&to| to != from) {
+                    deliver(Hop { now, from, to, frame: &frame }, &mut self.nodes[to]);
                 }
             }
         }

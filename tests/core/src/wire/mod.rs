@@ -1,6 +1,7 @@
 //! Tests of `proxmesh-wire`.
 
 mod frames;
+mod sections;
 mod serial;
 
-suites![frames, serial];
+suites![frames, sections, serial];

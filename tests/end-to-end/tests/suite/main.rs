@@ -10,5 +10,6 @@ mod qp;
 mod qp_problems;
 mod qp_rounds;
 mod reproduce;
+mod secure;
 #[allow(dead_code)]
 mod support;
