@@ -1,6 +1,7 @@
 //! End-to-end tests. They share one binary, so that the simulator is linked once.
 
 mod bad_input;
+mod campaign;
 mod command;
 mod discovery;
 mod faults;

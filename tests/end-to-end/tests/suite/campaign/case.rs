@@ -1,0 +1,123 @@
+//! From a seed to a scenario.
+
+use std::path::Path;
+use std::{fmt, fs, io};
+
+use proxmesh::node::Config;
+use proxmesh_sim::draws::Draws;
+use proxmesh_sim::plan::Deployment;
+use proxmesh_sim::scenario::Scenario;
+use proxmesh_sim::{Result, Warnings};
+
+use super::network::{Network, Shape, has_tree};
+use super::{KINDS, Kind, Problem, faults};
+
+/// Discovery promises a whole network if a tree fits the table with a slot to spare, and the
+/// smallest table has four.
+const TREE_DEGREE: usize = 3;
+
+const MOST_TRIES: usize = 10_000;
+
+/// All that one seed stands for.
+pub struct Case {
+    pub network: Network,
+    pub problem: Problem,
+    outline: Outline,
+    links: String,
+    conditions: String,
+    faults: String,
+}
+
+/// What stays the same while a seed's networks are drawn and refused.
+#[derive(Clone, Copy)]
+struct Outline {
+    seed: u64,
+    kind: &'static Kind,
+    discover: bool,
+    secure: bool,
+    nodes: usize,
+    shape: Shape,
+}
+
+impl Case {
+    pub fn draw(seed: u64) -> Self {
+        let (mut draws, kind) = (Draws::new(seed), &KINDS[(seed / 4) as usize % KINDS.len()]);
+        let outline = Outline {
+            seed,
+            kind,
+            discover: seed & 1 != 0 && kind.can_discover,
+            secure: seed & 2 != 0,
+            nodes: (5.0 * libm::pow(101.0 / 5.0, draws.uniform(0.0, 1.0))) as usize,
+            shape: [Shape::Scattered, Shape::Random, Shape::Ring, Shape::Clusters][draws.below(4)],
+        };
+        let case = (0..MOST_TRIES).find_map(|_| Self::attempt(outline, &mut draws));
+        case.unwrap_or_else(|| panic!("seed {seed} draws no case that has an answer"))
+    }
+
+    /// `None` if the survivors cannot be joined, or have no unique optimum.
+    fn attempt(outline: Outline, draws: &mut Draws) -> Option<Self> {
+        let network = Network::draw(outline.nodes, outline.shape, draws);
+        let most = if outline.discover { TREE_DEGREE } else { usize::MAX };
+        let all: Vec<_> = (0..outline.nodes).collect();
+        (has_tree(&all, &network.links, usize::MAX)
+            && has_tree(&network.survivors, &network.links, most))
+        .then_some(())?;
+        let case = Self {
+            problem: (outline.kind.draw)(&network, draws)?,
+            links: network.table([1.0, 0.7][draws.below(2)], draws),
+            conditions: faults::conditions(draws),
+            faults: faults::schedule(&network, draws),
+            network,
+            outline,
+        };
+        (outline.discover || case.plan_joins_the_survivors()).then_some(case)
+    }
+
+    /// Nodes that are told their links use no others. A scenario that is refused fails later.
+    fn plan_joins_the_survivors(&self) -> bool {
+        let Ok(deployment) = self.plan(1) else { return true };
+        let mut links = Vec::new();
+        for &node in &self.network.survivors {
+            let bytes = deployment.config(node);
+            let planned = Config::decode(&bytes).unwrap().links.iter();
+            let index = |id| self.network.ids.binary_search(&id).unwrap();
+            links.extend(planned.map(|link| [node, index(link.peer)]));
+        }
+        has_tree(&self.network.survivors, &links, usize::MAX)
+    }
+
+    /// A run that lasts this many rounds after the last fault.
+    pub fn plan(&self, rounds: u32) -> Result<Deployment> {
+        let scenario = Scenario::from_text(&self.scenario(rounds), &self.files())?;
+        Deployment::plan(&scenario, &mut Warnings::default())
+    }
+
+    /// Writes that run's scenario and tables.
+    pub fn write(&self, folder: &Path, rounds: u32) -> io::Result<()> {
+        fs::create_dir_all(folder)?;
+        fs::write(folder.join("scenario.toml"), self.scenario(rounds))?;
+        self.files().into_iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))
+    }
+
+    fn scenario(&self, rounds: u32) -> String {
+        let Self { outline: Outline { seed, discover, secure, .. }, conditions, faults, .. } = self;
+        let (keys, rounds) = (self.problem.keys.as_str(), faults::END + rounds);
+        let discover = if *discover { "discover = true\n" } else { "" };
+        format!(
+            "[problem]\n{keys}\n[run]\nrounds = {rounds}\nseed = {seed}\n[network]\n\
+             links = 'links.csv'\n{discover}secure = {secure}\n{conditions}{faults}"
+        )
+    }
+
+    fn files(&self) -> Vec<(&str, &str)> {
+        let files = self.problem.files.iter().map(|(name, text)| (*name, text.as_str()));
+        files.chain([("links.csv", self.links.as_str())]).collect()
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Outline { kind: Kind { name, .. }, discover, secure, nodes, shape, .. } = self.outline;
+        write!(f, "{name}, {nodes} nodes, {shape:?}, discover = {discover}, secure = {secure}")
+    }
+}

@@ -1,0 +1,73 @@
+//! What the campaign does to a network.
+
+use proxmesh_sim::draws::Draws;
+
+use super::network::Network;
+
+/// The round of the last fault.
+pub const END: u32 = 200;
+
+/// Keys of `[network]`, which hold for the whole run: up to 50% loss, and some other harms.
+pub fn conditions(draws: &mut Draws) -> String {
+    let mut keys = format!("loss = {:.3}\n", draws.uniform(0.0, 0.6).min(0.5));
+    for (key, least, most) in [
+        ("burst_rounds", 1.0, 3.0),
+        ("delay_ms", 0.0, 1000.0),
+        ("jitter_ms", 0.0, 1000.0),
+        ("reorder", 0.0, 0.2),
+        ("duplicate", 0.0, 0.2),
+        ("bit_errors", 0.0, 1e-4),
+        ("drift_ppm", 0.0, 1000.0),
+        ("rate_spread", 1.0, 2.0),
+    ] {
+        if draws.below(6) == 0 {
+            keys += &format!("{key} = {}\n", draws.uniform(least, most));
+        }
+    }
+    for lines in [
+        "collisions = true\n",
+        "start_rounds = 100\n",
+        "sleep = 0.1\nsleep_rounds = 2\n",
+        "outage = 0.1\noutage_rounds = 2\n",
+    ] {
+        if draws.below(6) == 0 {
+            keys += lines;
+        }
+    }
+    keys
+}
+
+/// `[[fault]]` sections that leave every link open, and exactly the network's survivors on.
+pub fn schedule(network: &Network, draws: &mut Draws) -> String {
+    let mut text = String::new();
+    let mut add = |round: u32, kind: &str, nodes: &[usize]| {
+        let ids: Vec<_> = nodes.iter().map(|&node| network.ids[node]).collect();
+        if !ids.is_empty() {
+            text += &format!("[[fault]]\nround = {round}\nkind = '{kind}'\nnodes = {ids:?}\n");
+        }
+    };
+    let all: Vec<_> = (0..network.ids.len()).collect();
+    let mut last_touched = vec![0; all.len()];
+    for _ in 0..=draws.below(6) {
+        let (share, is_regional) = (draws.uniform(0.0, 0.7), draws.below(2) == 0);
+        let is_hit = |&node: &usize| {
+            let place = (1.0 + network.positions[node][0]) / 2.0;
+            share > if is_regional { place } else { draws.uniform(0.0, 1.0) }
+        };
+        let nodes: Vec<_> = all.iter().copied().filter(is_hit).collect();
+        let start = between(0, END, draws);
+        let end = between(start, END, draws);
+        let kinds = [["reboot", "reboot"], ["off", "on"], ["cut", "heal"]][draws.below(3)];
+        add(start, kinds[0], &nodes);
+        add(end, kinds[1], &nodes);
+        nodes.iter().for_each(|&node| last_touched[node] = end.max(last_touched[node]));
+    }
+    for node in all.into_iter().filter(|&node| !network.survives(node)) {
+        add(between(last_touched[node], END, draws), "off", &[node]);
+    }
+    text
+}
+
+fn between(first: u32, last: u32, draws: &mut Draws) -> u32 {
+    first + draws.below((last - first + 1) as usize) as u32
+}
