@@ -9,9 +9,13 @@
 //! | Word | Holds |
 //! |---|---|
 //! | 0 | `pxm` and the format's version |
-//! | 1 | a sequence number, one more than the record before, wrapping |
+//! | 1 | a sequence number, above the epoch that the record before had reached, wrapping |
 //! | 2 | the record's length in bytes |
 //! | 3 | CRC-32 of words 1 and 2 and the record |
+//!
+//! Each start of the node clears one more of the words after the record. The sequence number plus
+//! those words is its boot epoch. When they run out the record moves to the other slot, so a page is
+//! erased once in hundreds of starts.
 
 use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 use serde::{Deserialize, Serialize};
@@ -112,6 +116,19 @@ struct Stored<'a> {
     slot: Slot,
     sequence: u32,
     record: &'a [u8],
+    /// The whole words after the record.
+    tally: &'a [[u8; WORD]],
+}
+
+impl Stored<'_> {
+    /// Up to the last word that is marked, since one that a power cut left weak may fade.
+    fn marks(&self) -> usize {
+        self.tally.iter().rposition(|word| *word != [ERASED; WORD]).map_or(0, |last| last + 1)
+    }
+
+    fn epoch(&self) -> u32 {
+        self.sequence.wrapping_add(self.marks() as u32)
+    }
 }
 
 impl<F: Flash> Store<F> {
@@ -125,13 +142,48 @@ impl<F: Flash> Store<F> {
         self.current().map(|stored| stored.record)
     }
 
+    /// Counts a start in flash, and returns a [boot epoch](proxmesh_node::Boot::epoch) that no
+    /// earlier call returned, wherever the power failed. A draft is lost.
+    ///
+    /// A new record in an empty store first leaps ahead by up to 2³⁰, as `noise` says. So a file
+    /// that is flashed twice is unlikely to repeat its epochs.
+    pub fn count_start(&mut self, noise: u32) -> Result<u32, StoreError> {
+        self.draft = None;
+        let stored = self.current()?;
+        let (slot, len, before) = (stored.slot, stored.record.len(), stored.epoch());
+        let is_new = stored.sequence == 0;
+        if is_new || stored.marks() == stored.tally.len() {
+            let leap = if is_new { noise >> 2 } else { 0 };
+            self.move_record(slot, len, before.wrapping_add(1 + leap))?;
+        } else {
+            let mark = HEADER + (len.div_ceil(WORD) + stored.marks()) * WORD;
+            // A copy that a power cut spared could bring old epochs back.
+            if self.check(slot.other()).is_ok() {
+                self.flash.erase(slot.other());
+            }
+            self.flash.write(slot, mark, [0; WORD]);
+        }
+        Some(self.current()?.epoch()).filter(|&epoch| epoch != before).ok_or(StoreError::Damaged)
+    }
+
+    fn move_record(&mut self, from: Slot, len: usize, sequence: u32) -> Result<(), StoreError> {
+        let (expected, slot) = (checksum(self.load()?), from.other());
+        self.flash.erase(slot);
+        for index in HEADER / WORD..(HEADER + len).div_ceil(WORD) {
+            let word = self.flash.read(from).as_chunks().0.get(index).copied();
+            self.flash.write(slot, index * WORD, word.ok_or(StoreError::Damaged)?);
+        }
+        self.draft = Some(Draft { slot, sequence, len });
+        self.commit(expected)
+    }
+
     /// Adds a piece to the next record. Offset 0 starts a new one. Every piece but the last has a
     /// length that is a multiple of 4.
     pub fn append(&mut self, offset: usize, piece: &[u8]) -> Result<(), StoreError> {
         if offset == 0 {
             let current = self.current().ok();
             let slot = current.as_ref().map_or(Slot::First, |stored| stored.slot.other());
-            let sequence = current.map_or(0, |stored| stored.sequence.wrapping_add(1));
+            let sequence = current.map_or(0, |stored| stored.epoch().wrapping_add(1));
             self.flash.erase(slot);
             self.draft = Some(Draft { slot, sequence, len: 0 });
         }
@@ -172,7 +224,8 @@ impl<F: Flash> Store<F> {
     fn current(&self) -> Result<Stored<'_>, StoreError> {
         match (self.check(Slot::First), self.check(Slot::Second)) {
             (Ok(first), Ok(second)) => {
-                Ok(if second.sequence == first.sequence.wrapping_add(1) { second } else { first })
+                let lead = second.sequence.wrapping_sub(first.sequence).cast_signed();
+                Ok(if lead > 0 { second } else { first })
             }
             (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
             (Err(StoreError::Missing), Err(error)) | (Err(error), Err(_)) => Err(error),
@@ -194,6 +247,8 @@ impl<F: Flash> Store<F> {
         let (sequence, length) = (u32::from_le_bytes(sequence), u32::from_le_bytes(length));
         let record = bytes.get(HEADER..).and_then(|rest| rest.get(..length as usize));
         let record = record.filter(|record| header(sequence, record) == *found);
-        Ok(Stored { slot, sequence, record: record.ok_or(StoreError::Damaged)? })
+        let record = record.ok_or(StoreError::Damaged)?;
+        let tally = words.get((HEADER + record.len()).div_ceil(WORD)..).unwrap_or_default();
+        Ok(Stored { slot, sequence, record, tally })
     }
 }

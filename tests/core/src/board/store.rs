@@ -115,6 +115,52 @@ fn a_cut_in_the_first_update_leaves_the_record_or_an_error() {
     });
 }
 
+/// A start, which the power may cut short. Only one that ends gets to use its epoch.
+fn start(chip: &mut Chip, power: i32, noise: u32) -> Option<u32> {
+    chip.power = power;
+    let epoch = Store::new(&mut *chip).count_start(noise).ok().filter(|_| chip.power >= 0);
+    chip.power = i32::MAX;
+    epoch
+}
+
+fn no_power_cut_brings_an_epoch_back_or_loses_the_record() {
+    // OLD leaves room for four marks, so twelve starts move it twice. A move takes 10 operations.
+    for (seed, sequence) in [(0, 0), (1, 7), (2, u32::MAX - 6)] {
+        let mut chip = Chip { tear: seeded(seed), ..Chip::holding(Slot::First, sequence, OLD) };
+        let mut last = sequence;
+        for count in 0..12 {
+            let rises = |from: u32, to: u32| to.wrapping_sub(from).cast_signed() > 0;
+            for cut in 0..=10 {
+                let mut chip = Chip { tear: seeded(seed + 3 * cut as u64), ..chip.clone() };
+                let used = start(&mut chip, cut, 40).unwrap_or(last);
+                let next = start(&mut chip, i32::MAX, 40).unwrap();
+                assert!(rises(last, next) && rises(used, next), "seed {seed}, {count}, cut {cut}");
+                assert!(chip.holds(OLD), "seed {seed}, start {count}, cut {cut}");
+            }
+            let epoch = start(&mut chip, i32::MAX, 40).unwrap();
+            assert!(rises(last, epoch), "seed {seed}, start {count}");
+            last = epoch;
+        }
+    }
+}
+
+fn the_epoch_outlasts_an_update_and_a_record_that_fills_its_slot() {
+    let mut chip = Chip::holding(Slot::First, 7, OLD);
+    assert_eq!([(); 3].map(|()| start(&mut chip, i32::MAX, 0)), [Some(8), Some(9), Some(10)]);
+    chip.update(&[1; SLOT - HEADER]).unwrap();
+    assert_eq!([(); 2].map(|()| start(&mut chip, i32::MAX, 0)), [Some(12), Some(13)]);
+}
+
+fn a_file_that_is_flashed_twice_starts_at_other_epochs() {
+    let first = |noise| start(&mut Chip::holding(Slot::First, 0, OLD), i32::MAX, noise);
+    assert_eq!([first(400), first(u32::MAX)], [Some(101), Some(1 << 30)]);
+}
+
+fn flash_that_takes_no_mark_gives_no_epoch() {
+    let mut worn = Chip { power: -1, ..Chip::holding(Slot::First, 7, OLD) };
+    assert_eq!(Store::new(&mut worn).count_start(0), Err(StoreError::Damaged));
+}
+
 fn an_update_erases_the_old_record() {
     let mut chip = Chip::holding(Slot::First, 0, OLD);
     chip.update(NEW).unwrap();
@@ -157,6 +203,10 @@ suite![
     a_power_cut_leaves_the_old_or_the_new_record,
     so_does_a_second_cut_in_the_next_update,
     a_cut_in_the_first_update_leaves_the_record_or_an_error,
+    no_power_cut_brings_an_epoch_back_or_loses_the_record,
+    the_epoch_outlasts_an_update_and_a_record_that_fills_its_slot,
+    a_file_that_is_flashed_twice_starts_at_other_epochs,
+    flash_that_takes_no_mark_gives_no_epoch,
     an_update_erases_the_old_record,
     any_flipped_bit_is_noticed,
     a_bad_upload_changes_nothing,
