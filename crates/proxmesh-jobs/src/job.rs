@@ -25,6 +25,30 @@ pub trait Job<T: Real> {
     fn express(&self, x: &[T], estimate: &mut [f64]);
 }
 
+/// A node can borrow its job.
+#[deny(clippy::missing_trait_methods, reason = "a default would hide the job's own")]
+impl<T: Real, J: Job<T> + ?Sized> Job<T> for &mut J {
+    fn cost(&mut self) -> &mut dyn Cost<T> {
+        J::cost(self)
+    }
+
+    fn begin_sample(&mut self, time: f64) {
+        J::begin_sample(self, time);
+    }
+
+    fn observe(&mut self, reading: &[f64]) -> Result<(), ReadingError> {
+        J::observe(self, reading)
+    }
+
+    fn outputs(&self) -> usize {
+        J::outputs(self)
+    }
+
+    fn express(&self, x: &[T], estimate: &mut [f64]) {
+        J::express(self, x, estimate);
+    }
+}
+
 /// A job that a stored configuration can describe.
 pub trait BuildJob<T: Real>: Job<T> + Sized {
     /// The job with no readings yet.

@@ -57,6 +57,42 @@ pub trait Method<T: Real> {
     }
 }
 
+/// A node can borrow its method.
+#[deny(clippy::missing_trait_methods, reason = "a default would hide the method's own")]
+impl<T: Real, M: Method<T> + ?Sized> Method<T> for &mut M {
+    fn begin(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {
+        M::begin(self, context)
+    }
+
+    fn compose(&self, to: Recipient, index: usize, values: &mut [T]) -> Option<Message> {
+        M::compose(self, to, index, values)
+    }
+
+    fn hear(&mut self, slot: usize, part: Part<'_, T>) {
+        M::hear(self, slot, part);
+    }
+
+    fn end(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {
+        M::end(self, context)
+    }
+
+    fn forget(&mut self, slot: usize) {
+        M::forget(self, slot);
+    }
+
+    fn estimate(&self) -> &[T] {
+        M::estimate(self)
+    }
+
+    fn longest_message(&self) -> usize {
+        M::longest_message(self)
+    }
+
+    fn pace(&self) -> u16 {
+        M::pace(self)
+    }
+}
+
 /// What a method may use in a step.
 pub struct Context<'a, T> {
     /// This node's id.

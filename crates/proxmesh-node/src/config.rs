@@ -2,8 +2,9 @@
 
 use core::fmt;
 
+use proxmesh_jobs::{BuildJob, Job};
 use proxmesh_math::{BuildError, CapacityError, Packable, Packed, Real, Recipe};
-use proxmesh_methods::Direction;
+use proxmesh_methods::{BuildMethod, Direction};
 use proxmesh_wire::{Format, NodeId};
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +42,25 @@ impl<'a> Config<'a> {
             [version, ..] => Err(ConfigError::Version(*version)),
             [] => Err(ConfigError::Malformed),
         }
+    }
+
+    /// Its job, with no readings yet, if it was planned for `T`.
+    #[inline(never)]
+    pub fn build_job<T: Real, J: BuildJob<T>>(&self) -> Result<J, ConfigError> {
+        if self.precision != Precision::of::<T>() {
+            return Err(ConfigError::Precision(self.precision));
+        }
+        J::build(self.job).map_err(ConfigError::Job)
+    }
+
+    /// Its method, for that job.
+    #[inline(never)]
+    pub fn build_method<T: Real, M: BuildMethod<T>>(
+        &self,
+        job: &mut dyn Job<T>,
+    ) -> Result<M, ConfigError> {
+        let slots = self.settings.slots(self.links.len());
+        M::build(self.method, job.cost(), slots).map_err(ConfigError::Method)
     }
 
     /// The form to give to postcard, for [`Config::decode`] to read.

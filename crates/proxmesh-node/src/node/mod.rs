@@ -18,8 +18,7 @@ use crate::outbox::Outbox;
 use crate::schedule::Schedule;
 use crate::security::Security;
 use crate::{
-    Boot, Config, ConfigError, Counters, Credentials, Discovery, Neighbour, PlannedLink, Precision,
-    Settings,
+    Boot, Config, ConfigError, Counters, Credentials, Discovery, Neighbour, PlannedLink, Settings,
 };
 
 /// The shortest round, in microseconds.
@@ -62,24 +61,30 @@ pub struct Node<T: Real, S: Storage, M, J> {
 impl<T: Real, S: Storage, M: BuildMethod<T>, J: BuildJob<T>> Node<T, S, M, J> {
     /// The node that a stored configuration describes.
     pub fn from_config(config: &Config<'_>, boot: Boot) -> Result<Self, ConfigError> {
-        if config.precision != Precision::of::<T>() {
-            return Err(ConfigError::Precision(config.precision));
-        }
-        let mut job = J::build(config.job).map_err(ConfigError::Job)?;
-        let slots = config.settings.slots(config.links.len());
-        let method = M::build(config.method, job.cost(), slots).map_err(ConfigError::Method)?;
-        Self::with_credentials(
-            config.credentials,
-            config.settings,
-            config.links.iter(),
-            method,
-            job,
-            boot,
-        )
+        let mut job = config.build_job()?;
+        let method = config.build_method(&mut job)?;
+        Self::from_parts(config, method, job, boot)
     }
 }
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
+    /// The last step of [`from_config`](Self::from_config), after [`Config::build_job`] and
+    /// [`Config::build_method`].
+    ///
+    /// A node that is built in one piece takes over three times its size in stack on the way. Where
+    /// RAM is short, leave the job and the method where they were built, and pass `&mut` to each.
+    // None of the three steps is inlined, so that each one's copies leave the stack again.
+    #[inline(never)]
+    pub fn from_parts(
+        config: &Config<'_>,
+        method: M,
+        job: J,
+        boot: Boot,
+    ) -> Result<Self, ConfigError> {
+        let Config { credentials, settings, links, .. } = *config;
+        Self::with_credentials(credentials, settings, links.iter(), method, job, boot)
+    }
+
     /// A node with these neighbours. The method was made for the job's cost and [`Settings::slots`].
     pub fn new(
         settings: Settings,
