@@ -8,4 +8,4 @@ MEMORY
 }
 
 /* The stack that the RAM budget allows for. */
-_stack_budget = 7K;
+_stack_budget = 7680;

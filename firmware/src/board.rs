@@ -28,8 +28,10 @@ pub trait Board {
     /// Degrees Celsius, or nothing if the sensor does not answer.
     fn temperature(&mut self) -> Option<f32>;
 
-    /// A number that no earlier start of this node has had. The nonces of a secure network rest on it.
-    fn entropy(&mut self) -> u64;
+    /// A number from the chip's random number generator, if it has one.
+    fn noise(&mut self) -> u32 {
+        0
+    }
 
     /// Shows that the loop is still turning.
     fn feed_watchdog(&mut self) {}
@@ -40,6 +42,7 @@ pub trait Board {
     /// Sends a frame on the radio.
     fn broadcast(&mut self, _frame: &[u8]) {}
 
-    /// Hands over the oldest frame that the radio heard, if there is one.
-    fn hear(&mut self, _receive: impl FnOnce(&[u8])) {}
+    /// Hands over the oldest frame that the radio heard, if there is one: `None` if it failed its
+    /// checksum.
+    fn hear(&mut self, _receive: impl FnOnce(Option<&[u8]>)) {}
 }

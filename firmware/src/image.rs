@@ -17,5 +17,10 @@ pub trait Image {
     type Job: BuildJob<Self::Real>;
 }
 
-pub type NodeOf<I> =
-    Node<<I as Image>::Real, <I as Image>::Storage, <I as Image>::Method, <I as Image>::Job>;
+/// It borrows its method and its job: see [`Node::from_parts`].
+pub type NodeOf<'a, I> = Node<
+    <I as Image>::Real,
+    <I as Image>::Storage,
+    &'a mut <I as Image>::Method,
+    &'a mut <I as Image>::Job,
+>;

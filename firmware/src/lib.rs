@@ -17,7 +17,7 @@ pub use image::Image;
 /// `LINE` bytes as encoded.
 pub fn run<I: Image, const LINE: usize>() -> ! {
     let (board, flash) = boards::start();
-    runtime::Runtime::<_, _, I>::new(board, flash, boards::memory::stack).run::<LINE>()
+    runtime::Runtime::<_, _, LINE>::new(board, flash, boards::memory::stack).run::<I>()
 }
 
 /// A node that restarts finds its neighbours again. One that halts needs a visit.

@@ -78,6 +78,8 @@ pub enum Request<'a> {
 pub enum Call<'a> {
     /// A frame arrives at this time.
     Receive(Micros, &'a [u8]),
+    /// A frame arrives that fails the radio's checksum.
+    ReceiveDamaged,
     /// A time step starts, at these seconds.
     BeginSample(f64),
     /// One reading.

@@ -11,5 +11,6 @@ mod installation;
 
 pub use installation::{Channel, Installation};
 
-/// The field image's room: the 10 unknowns of a surface of degree 3, and 12 neighbours.
-pub type FieldStorage = proxmesh_math::Fixed<10, 12>;
+/// The field image's room: the 10 unknowns of a surface of degree 3, and 13 neighbours, which is
+/// discovery's largest table and its spare slot.
+pub type FieldStorage = proxmesh_math::Fixed<10, 13>;

@@ -115,11 +115,11 @@ impl Board for Microbit {
         ready.then_some(quarters as f32 * 0.25)
     }
 
-    fn entropy(&mut self) -> u64 {
+    fn noise(&mut self) -> u32 {
         let noise = &self.noise;
         noise.config.write(|w| w.dercen().enabled());
         noise.shorts.write(|w| w.valrdy_stop().enabled());
-        u64::from_le_bytes(core::array::from_fn(|_| {
+        u32::from_le_bytes(core::array::from_fn(|_| {
             noise.events_valrdy.reset();
             // SAFETY: 1 starts a task.
             noise.tasks_start.write(|w| unsafe { w.bits(1) });

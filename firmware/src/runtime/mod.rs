@@ -4,11 +4,13 @@ mod requests;
 mod start;
 
 use embedded_io::{Read, ReadReady};
-use proxmesh::board::console::{self as protocol, Kind, Refusal, Reply, Stack};
-use proxmesh::board::store::{Flash, Store, StoreError};
-use proxmesh::node::Micros;
+use proxmesh::board::console::{self as protocol, Kind, Refusal, Reply};
+use proxmesh::board::store::{Flash, Store};
+use proxmesh::node::{Micros, Node};
 use proxmesh::wire::serial::Decoder;
 
+pub use self::start::Runtime;
+use self::start::Start;
 use crate::board::Board;
 use crate::console;
 use crate::image::{Image, NodeOf};
@@ -27,27 +29,25 @@ enum Mode {
     Idle(Refusal),
 }
 
-pub struct Runtime<B, F, I: Image> {
-    board: B,
-    store: Store<F>,
-    measure_stack: fn() -> Stack,
+/// The board from one start of its node to the next.
+struct Life<'a, 'parts, B, F, I: Image> {
+    board: &'a mut B,
+    store: &'a mut Store<F>,
+    measure_stack: fn() -> protocol::Stack,
     mode: Mode,
     /// Present unless the mode is idle.
-    node: Option<NodeOf<I>>,
+    node: Option<&'a mut NodeOf<'parts, I>>,
     reading: Option<f32>,
     line_errors: u32,
+    /// Set by a request that ends this life.
+    next: Option<Start>,
 }
 
-impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
-    pub fn new(board: B, flash: F, measure_stack: fn() -> Stack) -> Self {
-        let (store, mode) = (Store::new(flash), Mode::Idle(StoreError::Missing.into()));
-        Self { board, store, measure_stack, mode, node: None, reading: None, line_errors: 0 }
-    }
-
-    pub fn run<const LINE: usize>(&mut self) -> ! {
-        let mut decoder = Decoder::<LINE>::new();
-        console::reply(self.board.serial(), &Reply::Started);
-        self.start_stored();
+impl<B: Board, F: Flash, I: Image> Life<'_, '_, B, F, I> {
+    /// Serves the line and the node, until another node is to be started.
+    // Not inlined, so that its variables are not on the stack while a node is built.
+    #[inline(never)]
+    fn run<const LINE: usize>(&mut self, decoder: &mut Decoder<LINE>) -> Start {
         loop {
             self.board.feed_watchdog();
             // A bounded amount, so that a flood on the line cannot keep the node from its turn.
@@ -56,8 +56,14 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
                 if let Some(packet) = decoder.push(byte) {
                     self.take(packet.ok().and_then(protocol::split));
                 }
+                if let Some(next) = self.next {
+                    return next;
+                }
             }
             if self.mode != Mode::LockStep {
+                if self.node.as_deref().is_some_and(Node::is_exhausted) {
+                    return Start::Stored;
+                }
                 let deadline = self.work();
                 let time = deadline.saturating_sub(self.board.now()).min(LONGEST_SLEEP);
                 if time > 0 {
@@ -84,10 +90,17 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
             }
             // The simulator must learn of a lost call, or the results would differ in silence.
             None if self.mode == Mode::LockStep => Err(Refusal::Request),
-            None => return self.line_errors = self.line_errors.wrapping_add(1),
+            None => return self.take_damaged(),
         };
         if let Some(reply) = answer.unwrap_or_else(|refusal| Some(Reply::Refused(refusal))) {
             console::reply(self.board.serial(), &reply);
+        }
+    }
+
+    fn take_damaged(&mut self) {
+        self.line_errors = self.line_errors.wrapping_add(1);
+        if !B::HAS_RADIO {
+            self.node.iter_mut().for_each(|node| node.receive_damaged());
         }
     }
 
@@ -103,10 +116,10 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
     /// Does what is due by the board's clock, and returns when more will be.
     fn work(&mut self) -> Micros {
         let now = self.board.now();
-        self.board.hear(|frame| {
-            if let Some(node) = &mut self.node {
-                node.receive(now, frame);
-            }
+        self.board.hear(|frame| match (&mut self.node, frame) {
+            (Some(node), Some(frame)) => node.receive(now, frame),
+            (Some(node), None) => node.receive_damaged(),
+            (None, _) => (),
         });
         let (Some(node), Mode::FreeRunning { sample_period, next_sample }) =
             (&mut self.node, &mut self.mode)

@@ -5,7 +5,7 @@ use proxmesh::board::store::Flash;
 use proxmesh::math::{Buffer, Packed, Storage};
 use proxmesh::node::ConfigError;
 
-use super::{Mode, Runtime};
+use super::{Life, Mode, Start};
 use crate::board::Board;
 use crate::console;
 use crate::image::{Image, NodeOf};
@@ -15,7 +15,7 @@ type Answer = Result<Option<Reply<'static>>, Refusal>;
 
 const DONE: Answer = Ok(Some(Reply::Done));
 
-impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
+impl<'parts, B: Board, F: Flash, I: Image> Life<'_, 'parts, B, F, I> {
     pub(super) fn serve(&mut self, request: Request<'_>) -> Answer {
         match request {
             Request::Identify => {
@@ -48,21 +48,27 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
                 self.store.append(offset as usize, bytes)?;
                 DONE
             }
-            Request::Provision { checksum } => self.provision(checksum).and(DONE),
+            Request::Provision { checksum } => self.end(checksum, Start::Trial { checksum }),
             Request::LockStep { checksum, boot } => {
-                self.start_lock_step(checksum, boot)?;
-                Ok(Some(waiting::<I>(self.running()?.0)))
+                self.end(checksum, Start::LockStep { checksum, boot })
             }
             Request::Call(call) if self.mode == Mode::LockStep => self.call(call),
             Request::Call(_) => Err(Refusal::Request),
         }
     }
 
-    fn running(&mut self) -> Result<(&mut NodeOf<I>, &mut B), Refusal> {
+    /// Makes way for the upload's node, if the upload is whole. Its start answers the request.
+    fn end(&mut self, checksum: u32, next: Start) -> Answer {
+        self.store.draft(checksum)?;
+        self.next = Some(next);
+        Ok(None)
+    }
+
+    fn running(&mut self) -> Result<(&mut NodeOf<'parts, I>, &mut B), Refusal> {
         if let Mode::Idle(refusal) = self.mode {
             return Err(refusal);
         }
-        Ok((self.node.as_mut().ok_or(Refusal::Request)?, &mut self.board))
+        Ok((self.node.as_deref_mut().ok_or(Refusal::Request)?, self.board))
     }
 
     #[inline(never)]
@@ -82,6 +88,7 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
         let (node, board) = self.running()?;
         match call {
             Call::Receive(now, frame) => node.receive(now, frame),
+            Call::ReceiveDamaged => node.receive_damaged(),
             Call::BeginSample(time) => node.begin_sample(time),
             Call::Observe(packed) => {
                 let mut reading = values::<I>(packed.len())?;
@@ -100,7 +107,7 @@ impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
     }
 }
 
-fn waiting<I: Image>(node: &NodeOf<I>) -> Reply<'static> {
+pub(super) fn waiting<I: Image>(node: &NodeOf<'_, I>) -> Reply<'static> {
     Reply::Waiting { deadline: node.deadline(), failure: node.failure() }
 }
 

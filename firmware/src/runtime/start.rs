@@ -1,62 +1,124 @@
 //! Starting a node: from flash, on provisioning, or for the simulator.
 
 use proxmesh::board::Installation;
-use proxmesh::board::console::Refusal;
-use proxmesh::board::store::Flash;
-use proxmesh::node::{Boot, Config, ConfigError, Micros, Node};
+use proxmesh::board::console::{Refusal, Reply, Stack};
+use proxmesh::board::store::{Flash, Store};
+use proxmesh::node::{Boot, Config, Micros, Node};
+use proxmesh::wire::serial::Decoder;
 
-use super::{Mode, Runtime};
+use super::requests::waiting;
+use super::{Life, Mode};
 use crate::board::Board;
+use crate::console;
 use crate::image::{Image, NodeOf};
 
-impl<B: Board, F: Flash, I: Image> Runtime<B, F, I> {
-    /// Runs the configuration in flash, or says why not and waits.
-    pub(super) fn start_stored(&mut self) {
-        self.mode = self.try_stored().unwrap_or_else(|refusal| {
-            defmt::warn!("waiting for `proxmesh provision`: {}", refusal);
-            self.node = None;
-            Mode::Idle(refusal)
-        });
-    }
-
-    fn try_stored(&mut self) -> Result<Mode, Refusal> {
-        let installation = Installation::decode(self.store.load()?)?;
-        let boot = Boot { entropy: self.board.entropy(), now: self.board.now(), epoch: None };
-        build::<I>(&mut self.node, installation.config, boot)?;
-        self.board.tune(installation.channel);
-        let sample_period = 1000 * Micros::from(installation.sample_period.get());
-        Ok(Mode::FreeRunning { sample_period, next_sample: boot.now })
-    }
-
-    /// Stores the upload only if a node can be built from it. Either way, what is stored restarts.
-    pub(super) fn provision(&mut self, checksum: u32) -> Result<(), Refusal> {
-        let config = Installation::decode(self.store.draft(checksum)?)?.config;
-        // There is RAM for one node, so the trial takes the place of the running one.
-        let trial = build::<I>(&mut self.node, config, Boot::default()).map_err(Refusal::from);
-        let outcome = trial.and_then(|()| Ok(self.store.commit(checksum)?));
-        self.start_stored();
-        outcome
-    }
-
-    pub(super) fn start_lock_step(&mut self, checksum: u32, boot: Boot) -> Result<(), Refusal> {
-        let outcome = build::<I>(&mut self.node, self.store.draft(checksum)?, boot);
-        match outcome {
-            Ok(()) => self.mode = Mode::LockStep,
-            Err(_) => self.start_stored(),
-        }
-        Ok(outcome?)
-    }
+/// Which node to build. There is RAM for one at a time.
+#[derive(Clone, Copy)]
+pub(super) enum Start {
+    /// The one in flash, to run freely.
+    Stored,
+    /// The upload's, only to see that this image can run it before it is stored.
+    Trial { checksum: u32 },
+    /// The upload's, for the simulator.
+    LockStep { checksum: u32, boot: Boot },
 }
 
-// Not inlined, so that the copies made on the way leave the stack again.
-#[inline(never)]
-fn build<I: Image>(
-    place: &mut Option<NodeOf<I>>,
-    config: &[u8],
-    boot: Boot,
-) -> Result<(), ConfigError> {
-    let config = Config::decode(config)?;
-    *place = Some(Node::from_config(&config, boot)?);
-    defmt::info!("node {=u32} starts", config.settings.id);
-    Ok(())
+/// What outlasts a node, on a line whose packets take up to `LINE` bytes.
+pub struct Runtime<B, F, const LINE: usize> {
+    board: B,
+    store: Store<F>,
+    decoder: Decoder<LINE>,
+    measure_stack: fn() -> Stack,
+}
+
+impl<B: Board, F: Flash, const LINE: usize> Runtime<B, F, LINE> {
+    pub fn new(board: B, flash: F, measure_stack: fn() -> Stack) -> Self {
+        Self { board, store: Store::new(flash), decoder: Decoder::new(), measure_stack }
+    }
+
+    pub fn run<I: Image>(&mut self) -> ! {
+        console::reply(self.board.serial(), &Reply::Started);
+        let mut start = Start::Stored;
+        loop {
+            start = match (self.start::<I>(start), start) {
+                (Ok(next), _) => next,
+                (Err(refusal), Start::Stored) => {
+                    defmt::warn!("waiting for `proxmesh provision`: {}", refusal);
+                    self.live::<I>(None, Mode::Idle(refusal))
+                }
+                (Err(refusal), _) => {
+                    console::reply(self.board.serial(), &Reply::Refused(refusal));
+                    Start::Stored
+                }
+            };
+        }
+    }
+
+    /// Builds a node, runs it, and returns which is to follow it.
+    fn start<I: Image>(&mut self, start: Start) -> Result<Start, Refusal> {
+        let (config, boot, mode) = self.prepare(start)?;
+        let config = Config::decode(config)?;
+        // Each part stays in the result that it was built in. A move would need its room twice.
+        let mut job = config.build_job::<I::Real, I::Job>();
+        let job = job.as_mut().map_err(|error| *error)?;
+        let mut method = config.build_method::<I::Real, I::Method>(job);
+        let method = method.as_mut().map_err(|error| *error)?;
+        let mut node = Node::from_parts(&config, method, job, boot);
+        let node = node.as_mut().map_err(|error| *error)?;
+
+        match start {
+            Start::Stored => defmt::info!("node {=u32} starts", node.settings().id),
+            Start::LockStep { .. } => console::reply(self.board.serial(), &waiting::<I>(node)),
+            Start::Trial { checksum } => {
+                self.store.commit(checksum)?;
+                console::reply(self.board.serial(), &Reply::Done);
+                return Ok(Start::Stored);
+            }
+        }
+        Ok(self.live::<I>(Some(node), mode))
+    }
+
+    /// The encoded configuration, and how its node starts and runs.
+    fn prepare(&mut self, start: Start) -> Result<(&[u8], Boot, Mode), Refusal> {
+        match start {
+            Start::Stored => {
+                let noise = self.board.noise();
+                let epoch = self.store.count_start(noise)?;
+                let entropy = u64::from(noise) << 32 | u64::from(epoch);
+                let boot = Boot { entropy, now: self.board.now(), epoch: Some(epoch) };
+                let Installation { sample_period, channel, config } =
+                    Installation::decode(self.store.load()?)?;
+                self.board.tune(channel);
+                let sample_period = 1000 * Micros::from(sample_period.get());
+                Ok((config, boot, Mode::FreeRunning { sample_period, next_sample: boot.now }))
+            }
+            Start::Trial { checksum } => {
+                // Nothing drives it, so it sends nothing, and any epoch serves.
+                let boot = Boot { epoch: Some(0), ..Boot::default() };
+                Ok((
+                    Installation::decode(self.store.draft(checksum)?)?.config,
+                    boot,
+                    Mode::LockStep,
+                ))
+            }
+            Start::LockStep { checksum, boot } => {
+                Ok((self.store.draft(checksum)?, boot, Mode::LockStep))
+            }
+        }
+    }
+
+    fn live<I: Image>(&mut self, node: Option<&mut NodeOf<'_, I>>, mode: Mode) -> Start {
+        let Self { board, store, decoder, measure_stack } = self;
+        let mut life = Life::<B, F, I> {
+            board,
+            store,
+            measure_stack: *measure_stack,
+            mode,
+            node,
+            reading: None,
+            line_errors: 0,
+            next: None,
+        };
+        life.run(decoder)
+    }
 }

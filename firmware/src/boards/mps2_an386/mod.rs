@@ -84,13 +84,6 @@ impl Board for Mps2 {
     fn temperature(&mut self) -> Option<f32> {
         self.sensor.read_temperature().ok()
     }
-
-    /// The board has no source of noise, so this counts starts. The count lasts exactly as long as
-    /// the configuration, which lies in the same memory.
-    fn entropy(&mut self) -> u64 {
-        STARTS.write(STARTS.read().wrapping_add(1));
-        STARTS.read().into()
-    }
 }
 
 struct Uart0;

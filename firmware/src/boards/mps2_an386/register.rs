@@ -16,9 +16,6 @@ impl Register {
     }
 }
 
-/// A word of code memory that the memory map leaves free, and that a reset leaves alone.
-pub const STARTS: Register = Register(0x0037_fffc);
-
 pub const CLOCK_CONTROL: Register = Register(0x4000_0000);
 pub const CLOCK_VALUE: Register = Register(0x4000_0004);
 pub const CLOCK_RELOAD: Register = Register(0x4000_0008);

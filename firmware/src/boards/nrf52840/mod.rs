@@ -108,8 +108,8 @@ impl Board for DevelopmentKit {
         Some(wait(self.thermometer.read()).to_bits() as f32 * 0.25)
     }
 
-    fn entropy(&mut self) -> u64 {
-        self.noise.blocking_next_u64()
+    fn noise(&mut self) -> u32 {
+        self.noise.blocking_next_u32()
     }
 
     fn feed_watchdog(&mut self) {
@@ -129,9 +129,9 @@ impl Board for DevelopmentKit {
         }
     }
 
-    fn hear(&mut self, receive: impl FnOnce(&[u8])) {
+    fn hear(&mut self, receive: impl FnOnce(Option<&[u8]>)) {
         if let Ok(packet) = HEARD.try_receive() {
-            receive(&packet);
+            receive(packet.as_deref());
         }
     }
 }

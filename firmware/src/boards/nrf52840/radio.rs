@@ -16,7 +16,8 @@ pub enum Order {
 }
 
 pub static ORDERS: Channel<CriticalSectionRawMutex, Order, 8> = Channel::new();
-pub static HEARD: Channel<CriticalSectionRawMutex, Packet, 16> = Channel::new();
+/// `None` stands for a damaged frame. When the queue is full, frames are lost.
+pub static HEARD: Channel<CriticalSectionRawMutex, Option<Packet>, 16> = Channel::new();
 
 static EXECUTOR: InterruptExecutor = InterruptExecutor::new();
 
@@ -38,11 +39,11 @@ async fn serve(mut radio: Radio<'static>) {
         let mut packet = Packet::new();
         // Dropping `receive` is safe. Dropping `try_send` is not, so it runs to its end.
         match select(radio.receive(&mut packet), ORDERS.receive()).await {
-            // The length byte comes from the air, and the driver slices by it unchecked.
-            Either::First(Ok(())) if packet.len() <= Packet::CAPACITY => {
-                let _ = HEARD.try_send(packet);
+            Either::First(outcome) => {
+                // The length byte comes from the air, and the driver slices by it unchecked.
+                let whole = outcome.is_ok() && packet.len() <= Packet::CAPACITY;
+                let _ = HEARD.try_send(whole.then_some(packet));
             }
-            Either::First(_) => (),
             // A busy channel loses the frame, as a collision would. The node does the backing off.
             Either::Second(Order::Send(mut packet)) => drop(radio.try_send(&mut packet).await),
             Either::Second(Order::Tune(channel)) => radio.set_channel(channel),
