@@ -1,5 +1,6 @@
 //! The proxmesh simulator: the code that runs on the nodes, on a simulated radio.
 
+pub mod board;
 pub mod cli;
 pub mod draws;
 pub mod experiment;

@@ -23,8 +23,12 @@ pub fn cargo() -> Command {
     command
 }
 
-/// The `proxmesh` command, built as needed. It runs in the user's folder, where their paths hold.
+/// The `proxmesh` command: the one in `PROXMESH_BIN`, or else built as needed. It runs in the user's
+/// folder, where their paths hold.
 pub fn proxmesh() -> Result<Command> {
+    if let Some(program) = env::var_os("PROXMESH_BIN") {
+        return Ok(Command::new(program));
+    }
     let mut command = cargo();
     command.current_dir(env::current_dir()?).args(["run", "--quiet", "--manifest-path"]);
     command.arg(root().join("host-sim/Cargo.toml")).arg("--");

@@ -1,5 +1,6 @@
-//! `cargo xtask qemu`: builds the images, and hands the run to `proxmesh qemu`.
+//! `cargo xtask qemu`: hands the run to `proxmesh qemu`, which calls back for the image it needs.
 
+use std::env;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -10,7 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::board::Board;
 use crate::image::Image;
 use crate::process::{self, Run};
-use crate::tools::{self, Compiler};
+use crate::tools;
 
 /// What to run, and on what.
 #[derive(clap::Args)]
@@ -42,16 +43,11 @@ pub fn emulated_board() -> impl TypedValueParser<Value = Board> {
 
 /// Exits as the run does.
 pub fn run(options: &Options) -> Result<ExitCode> {
-    let (compiler, qemu) = (Compiler::get()?, tools::qemu()?);
-    let images = match options.board {
-        Board::Mps2An386 => vec![Image::FullF32, Image::FullF64],
-        board => vec![Image::Field(board)],
-    };
-    images.into_iter().try_for_each(|image| image.build(&compiler).map(drop))?;
-
+    let qemu = tools::qemu()?;
     let mut command = process::proxmesh()?;
     command.arg("qemu").arg(&options.scenario).args(["--board", options.board.name()]);
     command.arg("--qemu").arg(qemu).arg("--images").arg(Image::folder());
+    command.arg("--builder").arg(env::current_exe()?);
     let flags = [
         ("--nodes", options.nodes.as_slice()),
         ("--samples", options.samples.as_slice()),

@@ -6,6 +6,9 @@ mod console;
 mod demo;
 mod init;
 mod merge;
+mod monitor;
+mod provision;
+mod qemu;
 mod reproduce;
 mod run;
 mod shared;
@@ -44,6 +47,9 @@ subcommands! {
     Sweep => sweep,
     Merge => merge,
     Reproduce => reproduce,
+    Provision => provision,
+    Monitor => monitor,
+    Qemu => qemu,
     Completions => completions,
 }
 

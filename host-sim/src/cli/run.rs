@@ -9,6 +9,7 @@ use crate::Result;
 use crate::output::{Ending, OutputFolder, Run, Summary};
 use crate::plan::Deployment;
 use crate::scenario::Scenario;
+use crate::sim::Device;
 
 /// Simulate a scenario, and judge the nodes against the central solution
 #[derive(clap::Args)]
@@ -30,9 +31,19 @@ pub fn execute(options: Options) -> Result<Exit> {
 
 /// Runs the scenario, says how it went, and writes its files.
 pub fn simulate(title: &str, scenario: &Scenario, options: &Simulation) -> Result<Exit> {
+    simulate_on(title, scenario, options, |deployment| Ok(deployment.all_simulated()))
+}
+
+/// The same, on the devices that `devices` makes for the planned network.
+pub fn simulate_on(
+    title: &str,
+    scenario: &Scenario,
+    options: &Simulation,
+    devices: impl FnOnce(&Deployment) -> Result<Vec<Box<dyn Device>>>,
+) -> Result<Exit> {
     let (deployment, warnings) = console::warned(|warnings| Deployment::plan(scenario, warnings))?;
     let mut folder = OutputFolder::open(&options.out)?;
-    let outcome = Watch::start(1).run(&deployment, options.samples())?;
+    let outcome = Watch::start(1).run_on(&deployment, devices(&deployment)?, options.samples())?;
     if outcome.interrupted && outcome.steps.is_empty() {
         return Ok(nothing_finished());
     }

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::ValueHint;
 
@@ -43,4 +44,10 @@ impl Threads {
             .build()
             .map_err(|cause| Error::failure(format_args!("cannot start the threads: {cause}")))
     }
+}
+
+/// Reads an option's length of time.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=1e6).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give seconds, from 0.001 to 1000000")
 }

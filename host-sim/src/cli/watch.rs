@@ -14,7 +14,7 @@ use super::Exit;
 use crate::Result;
 use crate::outcome::Outcome;
 use crate::plan::Deployment;
-use crate::sim::{Progress, RunOptions};
+use crate::sim::{Device, Progress, RunOptions};
 
 /// The parts of the bar that one run fills.
 const PARTS: u64 = 1000;
@@ -58,6 +58,16 @@ impl Watch {
 
     /// Runs a deployment to its end, or until the user asks to stop.
     pub fn run(&self, deployment: &Deployment, samples: Option<usize>) -> Result<Outcome> {
+        self.run_on(deployment, deployment.all_simulated(), samples)
+    }
+
+    /// The same, on these devices.
+    pub fn run_on(
+        &self,
+        deployment: &Deployment,
+        devices: Vec<Box<dyn Device>>,
+        samples: Option<usize>,
+    ) -> Result<Outcome> {
         let mut filled = 0;
         let mut progress = |Progress { done, total }| {
             let due = (done.saturating_mul(PARTS) / total.max(1)).min(PARTS);
@@ -67,7 +77,7 @@ impl Watch {
             }
             if self.stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let outcome = deployment.run(RunOptions { samples, progress: &mut progress });
+        let outcome = deployment.run_on(devices, RunOptions { samples, progress: &mut progress });
         self.bar.inc(PARTS - filled);
         outcome
     }

@@ -49,6 +49,11 @@ impl<'a> CsvTable<'a> {
         Ok(self.writer.write_record(None::<&[u8]>)?)
     }
 
+    /// Hands the rows so far to the sink.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+
     /// Hands the last rows to the sink.
     pub fn finish(mut self) -> io::Result<()> {
         self.writer.flush()

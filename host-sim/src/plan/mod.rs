@@ -165,6 +165,15 @@ impl Deployment {
         secure::checked(plan, &scenario.network)
     }
 
+    /// The member with this id.
+    pub fn member(&self, id: u32) -> Result<usize> {
+        let ids = self.problem.nodes();
+        self.members.iter().copied().find(|&node| ids[node] == id).ok_or_else(|| {
+            let known = crate::error::list(self.members.iter().map(|&node| ids[node]));
+            crate::Error::new(format_args!("the network has no node {id} (its nodes: {known})"))
+        })
+    }
+
     /// A node's encoded configuration: all that it is told.
     ///
     /// Its key, if any, follows from the seed. Real nodes get theirs from a [`Provisioner`].

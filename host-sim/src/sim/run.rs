@@ -35,10 +35,12 @@ pub struct Progress {
 impl Deployment {
     /// Runs every node in this process.
     pub fn run(&self, options: RunOptions<'_>) -> Result<Outcome> {
-        self.run_on(
-            (0..self.problem.nodes().len()).map(|node| self.simulated(node)).collect(),
-            options,
-        )
+        self.run_on(self.all_simulated(), options)
+    }
+
+    /// A device in this process for each of the problem's nodes.
+    pub fn all_simulated(&self) -> Vec<Box<dyn Device>> {
+        (0..self.problem.nodes().len()).map(|node| self.simulated(node)).collect()
     }
 
     /// A device that runs this node in this process.

@@ -1,0 +1,72 @@
+//! A board on a serial port, where packets can be lost.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use proxmesh::board::console::{BAUD, Refusal};
+use proxmesh::board::store::StoreError;
+use serial2::SerialPort;
+
+use super::{Console, Fault, Identity};
+use crate::{Error, Result};
+
+/// Erasing flash takes under 0.1 s, and a step of the method on a Cortex-M0 less.
+const PATIENCE: Duration = Duration::from_secs(2);
+const TRIES: usize = 4;
+
+/// A console whose exchanges are tried again.
+pub(crate) struct Port {
+    path: PathBuf,
+    console: Console,
+}
+
+impl Port {
+    /// Opens the port, and checks that proxmesh's firmware is at its other end.
+    pub(crate) fn open(path: &Path) -> Result<(Self, Identity)> {
+        let ends = SerialPort::open(path, BAUD).and_then(|port| {
+            port.discard_buffers()?;
+            Ok((port.try_clone()?, port))
+        });
+        let (reader, writer) = ends.map_err(|cause| {
+            Error::in_file(path, format!("cannot open the serial port: {cause}"))
+        })?;
+        let mut port =
+            Self { path: path.to_owned(), console: Console::new(reader, writer, PATIENCE) };
+        let identity = port.retry(Console::identify).map_err(|fault| port.error(fault))?;
+        Ok((port, identity))
+    }
+
+    /// Carries out an exchange that does no harm when it is repeated.
+    pub(crate) fn retry<A>(
+        &mut self,
+        mut exchange: impl FnMut(&mut Console) -> Result<A, Fault>,
+    ) -> Result<A, Fault> {
+        let mut attempt = || {
+            self.console.discard_input();
+            exchange(&mut self.console)
+        };
+        for _ in 1..TRIES {
+            match attempt() {
+                Err(Fault::Silent | Fault::Garbled | Fault::Restarted)
+                | Err(Fault::Refused(Refusal::Store(StoreError::OutOfOrder))) => (),
+                outcome => return outcome,
+            }
+        }
+        attempt()
+    }
+
+    /// The fault, for the user.
+    pub(crate) fn error(&self, fault: Fault) -> Error {
+        let path = self.path.display();
+        match fault {
+            Fault::Refused(Refusal::Config(_) | Refusal::Store(StoreError::TooLarge { .. })) => {
+                Error::new(format!("{path}: the board refuses: {fault}"))
+            }
+            Fault::Silent | Fault::Garbled => Error::failure(format!(
+                "{path}: {fault}. Check that it has proxmesh's firmware, and that no other program \
+                 has the port open"
+            )),
+            _ => Error::failure(format!("{path}: {fault}")),
+        }
+    }
+}

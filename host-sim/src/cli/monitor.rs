@@ -1,0 +1,64 @@
+//! `proxmesh monitor`.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::thread;
+use std::time::Duration;
+
+use super::shared::seconds;
+use super::{Exit, console};
+use crate::board::{Fault, Look, Port};
+use crate::output::CsvTable;
+use crate::{Error, Result};
+
+/// Watch a real node through its serial port: estimate, neighbours, link quality and drops
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  proxmesh monitor /dev/ttyACM0
+  proxmesh monitor COM3 --interval 60 --csv log.csv")]
+pub struct Options {
+    /// The node's serial port
+    port: PathBuf,
+    /// Also write a row per look to this new file
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Seconds from one look to the next
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
+    interval: Duration,
+    /// Stop after N looks [default: at Ctrl-C]
+    #[arg(long, value_name = "N")]
+    count: Option<u64>,
+}
+
+pub fn execute(options: Options) -> Result<Exit> {
+    let (mut port, identity) = Port::open(&options.port)?;
+    let failed = |cause| Error::writing(options.csv.clone().unwrap_or_default(), cause);
+    // An earlier log cannot be measured again, so it is never overwritten.
+    let mut file = options.csv.as_ref().map(File::create_new).transpose().map_err(failed)?;
+    let table = file.as_mut().map(|file| CsvTable::new(file, &Look::header()));
+    let mut table = table.transpose().map_err(failed)?;
+
+    console::say(format_args!("{} on {}", identity.board, options.port.display()));
+    for index in 0..options.count.unwrap_or(u64::MAX) {
+        if index > 0 {
+            thread::sleep(options.interval);
+        }
+        let text = match port.retry(Look::take) {
+            Ok(look) => {
+                table.as_mut().map(|table| look.write(table)).transpose().map_err(failed)?;
+                look.describe()
+            }
+            Err(Fault::Refused(why)) => format!("{why}: the board waits for `proxmesh provision`"),
+            Err(Fault::Closed) => return Err(port.error(Fault::Closed)),
+            // It may come back, as after a flat battery.
+            Err(fault) => fault.to_string(),
+        };
+        // The reader has gone, as `head` does.
+        if writeln!(io::stdout(), "{text}").is_err() {
+            break;
+        }
+    }
+    Ok(Exit::Done)
+}

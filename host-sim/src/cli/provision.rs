@@ -1,0 +1,76 @@
+//! `proxmesh provision`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use proxmesh::board::{Channel, store};
+use tempfile::NamedTempFile;
+
+use super::shared::seconds;
+use super::{Exit, console};
+use crate::board::{Installer, Port};
+use crate::scenario::Scenario;
+use crate::{Error, Result};
+
+/// Make a flashed board one node of a scenario, through its serial port
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  proxmesh provision lab --node 3 --port /dev/ttyACM0
+  proxmesh provision lab --node 4 --port COM3 --channel 15 --sample-period 60")]
+pub struct Options {
+    /// A scenario file, or a folder with scenario.toml in it
+    scenario: PathBuf,
+    /// The node that the board becomes
+    #[arg(long, value_name = "ID")]
+    node: u32,
+    /// The board's serial port
+    #[arg(long, required_unless_present = "file")]
+    port: Option<PathBuf>,
+    /// Write the bytes for flash to this file instead, as `cargo xtask flash` does
+    #[arg(long, conflicts_with = "port")]
+    file: Option<PathBuf>,
+    /// The IEEE 802.15.4 channel, 11 to 26: the same for every node
+    #[arg(long, default_value = "26", value_parser = channel)]
+    channel: Channel,
+    /// Seconds from one reading to the next [default: run.rounds rounds, and 60 rounds at most]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    sample_period: Option<Duration>,
+    /// Override a key of the scenario, such as network.round_ms=5000
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+fn channel(text: &str) -> Result<Channel, &'static str> {
+    Channel::try_from(text.parse().unwrap_or(0))
+}
+
+pub fn execute(options: Options) -> Result<Exit> {
+    let Options { node, channel, sample_period, .. } = options;
+    let scenario = Scenario::load(&options.scenario, &options.set)?;
+    let installer = Installer { channel, sample_period };
+    let (record, _) = console::warned(|warnings| installer.record(&scenario, node, warnings))?;
+
+    if let Some(path) = &options.file {
+        let slot = [store::header(0, &record).as_flattened(), &record].concat();
+        write_private(path, &slot).map_err(|cause| Error::writing(path, cause))?;
+    }
+    if let Some(path) = &options.port {
+        let (mut port, identity) = Port::open(path)?;
+        port.retry(|console| console.provision(&record)).map_err(|fault| port.error(fault))?;
+        console::say(format_args!(
+            "The {} on {} is now node {node}.",
+            identity.board,
+            path.display()
+        ));
+    }
+    Ok(Exit::Done)
+}
+
+/// Only its owner can read a temporary file, and it keeps that mode under its new name.
+fn write_private(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    file.write_all(bytes)?;
+    Ok(file.persist(path).map(drop)?)
+}
