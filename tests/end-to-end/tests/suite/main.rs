@@ -6,6 +6,7 @@ mod command;
 mod discovery;
 mod faults;
 mod file_forms;
+mod firmware;
 mod methods;
 mod qp;
 mod qp_problems;

@@ -13,9 +13,10 @@ use self::problems::{Problem, lasso, own_sets, ridge};
 use crate::support::Sandbox;
 
 /// A method, a problem that meets its assumptions, and the rounds that it gets.
-struct Line(&'static str, Problem, u32);
+pub struct Line(pub &'static str, pub Problem, pub u32);
 
-const TABLE: &[Line] = &[
+/// `firmware::same_bits` also runs every line on a Cortex-M4F.
+pub const TABLE: &[Line] = &[
     Line("auto", ridge, 300),
     Line("auto", lasso, 300),
     Line("auto", own_sets, 300),

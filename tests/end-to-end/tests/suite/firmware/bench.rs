@@ -1,0 +1,189 @@
+//! Free-running boards under QEMU on one shared wire, each with a pseudo-terminal for its console.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::{Path, PathBuf};
+use std::process::ChildStdin;
+use std::sync::{Arc, Mutex, Weak};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use proxmesh::board::console::{self, Kind, LINE};
+use proxmesh::wire::serial::Decoder;
+use proxmesh_sim::board::{Console, Emulator};
+use serde_json::{Value, json};
+use serial2::SerialPort;
+
+use super::{Image, tools};
+use crate::support::{Finished, Sandbox};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+type Inputs = Mutex<Vec<ChildStdin>>;
+
+/// Boards, numbered from 0 in the order in which they were added.
+pub struct Bench {
+    pub dir: Sandbox,
+    boards: Vec<Board>,
+    inputs: Arc<Inputs>,
+}
+
+struct Board {
+    port: PathBuf,
+    control: BufReader<UnixStream>,
+    /// Held open, so that the terminal outlives each command that opens it.
+    terminal: SerialPort,
+    _emulator: Emulator,
+}
+
+impl Bench {
+    pub fn new(dir: Sandbox) -> Self {
+        Self { dir, boards: Vec::new(), inputs: Arc::default() }
+    }
+
+    /// Switches on a board with no configuration. An mps2-an386 has a TMP105.
+    pub fn add(&mut self, image: Image) -> usize {
+        self.add_with(image.board(), image.path())
+    }
+
+    /// Switches on a board with this ELF or Intel HEX file in its flash.
+    pub fn add_with(&mut self, board: &str, file: &Path) -> usize {
+        let index = self.boards.len();
+        let socket = self.dir.path(format!("qmp{index}"));
+        let listener = UnixListener::bind(&socket).unwrap();
+        let mut command = Emulator::command(tools::qemu(), board);
+        command.arg("-device").arg(format!("loader,file={}", file.display()));
+        command.arg("-qmp").arg(format!("unix:{}", socket.display()));
+        if board == "mps2-an386" {
+            command.args(["-device", "tmp105,bus=i2c,address=0x48,id=sensor"]);
+        }
+        let (emulator, mut line) = Emulator::start(&mut command).unwrap();
+        line.output.read_exact(&mut [0]).expect("the board starts");
+
+        let (mut controller, terminal) = SerialPort::pair().unwrap();
+        terminal.set_configuration(&raw(&terminal)).unwrap();
+        controller.set_write_timeout(Duration::from_millis(1)).unwrap();
+        self.inputs.lock().unwrap().push(line.input);
+        let (inputs, to_host) = (Arc::downgrade(&self.inputs), controller.try_clone().unwrap());
+        thread::spawn(move || {
+            relay(line.output, &inputs, |packet, is_frame| {
+                // With nobody reading, the terminal fills up and loses packets, as a real one does.
+                let _ = to_host.write_all(packet);
+                move |other| is_frame && other != index
+            });
+        });
+        let inputs = Arc::downgrade(&self.inputs);
+        thread::spawn(move || relay(controller, &inputs, |_, _| |other| other == index));
+
+        let port = name_of(&terminal);
+        let control = BufReader::new(listener.accept().unwrap().0);
+        self.boards.push(Board { port, control, terminal, _emulator: emulator });
+        self.control(index, "qmp_capabilities", json!({}));
+        index
+    }
+
+    /// Runs a command line in which `PORT` stands for the board's serial port.
+    pub fn run(&self, board: usize, line: &str) -> Finished {
+        self.dir.run(&line.replace("PORT", self.boards[board].port.to_str().unwrap()))
+    }
+
+    /// The board's console, for what the commands do not show.
+    pub fn console(&self, board: usize) -> Console {
+        let port = &self.boards[board].terminal;
+        port.discard_buffers().unwrap();
+        Console::new(port.try_clone().unwrap(), port.try_clone().unwrap(), PATIENCE)
+    }
+
+    /// Puts bytes on the wire to one board.
+    pub fn inject(&self, board: usize, bytes: &[u8]) {
+        self.inputs.lock().unwrap()[board].write_all(bytes).unwrap();
+    }
+
+    pub fn set_temperature(&mut self, board: usize, degrees: f64) {
+        let (path, value) = ("/machine/peripheral/sensor", (degrees * 1000.0) as i64);
+        self.control(
+            board,
+            "qom-set",
+            json!({"path": path, "property": "temperature", "value": value}),
+        );
+    }
+
+    pub fn reset(&mut self, board: usize) {
+        self.control(board, "system_reset", json!({}));
+    }
+
+    /// A copy of the board's memory.
+    pub fn memory(&mut self, board: usize, address: u32, size: u32) -> Vec<u8> {
+        let file = self.dir.path("memory");
+        self.control(board, "memsave", json!({"val": address, "size": size, "filename": file}));
+        std::fs::read(file).unwrap()
+    }
+
+    /// One row of `proxmesh monitor`, if the board has a node.
+    pub fn look(&self, board: usize) -> Option<Row> {
+        let _ = std::fs::remove_file(self.dir.path("look.csv"));
+        self.run(board, "monitor PORT --count 1 --csv look.csv").succeeds();
+        csv::Reader::from_path(self.dir.path("look.csv")).unwrap().deserialize().next()?.ok()
+    }
+
+    /// Looks again and again, until `holds` does.
+    #[track_caller]
+    pub fn until(&self, board: usize, holds: impl Fn(&Row) -> bool) -> Row {
+        let start = Instant::now();
+        loop {
+            match self.look(board) {
+                Some(row) if holds(&row) => return row,
+                row => assert!(start.elapsed() < PATIENCE, "board {board} stays at {row:?}"),
+            }
+            thread::sleep(Duration::from_millis(200));
+        }
+    }
+
+    fn control(&mut self, board: usize, command: &str, arguments: Value) {
+        let control = &mut self.boards[board].control;
+        let request = json!({"execute": command, "arguments": arguments}).to_string();
+        control.get_mut().write_all(request.as_bytes()).unwrap();
+        let mut lines = control.lines().map(|line| line.unwrap().parse::<Value>().unwrap());
+        let reply = lines.find(|line| line.get("return").or(line.get("error")).is_some()).unwrap();
+        assert!(reply.get("error").is_none(), "{reply}");
+    }
+}
+
+/// The cells of a row, by their columns' names.
+pub type Row = std::collections::BTreeMap<String, String>;
+
+/// Passes each whole packet from `source` to the boards that `route` picks for it.
+fn relay<To: Fn(usize) -> bool>(
+    source: impl Read,
+    inputs: &Weak<Inputs>,
+    route: impl Fn(&[u8], bool) -> To,
+) {
+    let (mut decoder, mut packet) = (Decoder::<LINE>::new(), Vec::new());
+    for byte in BufReader::new(source).bytes() {
+        let Some(inputs) = inputs.upgrade() else { return };
+        let Ok(byte) = byte else { continue };
+        packet.push(byte);
+        if let Some(payload) = decoder.push(byte) {
+            let to = route(
+                &packet,
+                matches!(payload.ok().and_then(console::split), Some((Kind::Frame, _))),
+            );
+            for (_, input) in inputs.lock().unwrap().iter_mut().enumerate().filter(|&(i, _)| to(i))
+            {
+                let _ = input.write_all(&packet);
+            }
+            packet.clear();
+        }
+    }
+}
+
+fn raw(port: &SerialPort) -> serial2::Settings {
+    let mut settings = port.get_configuration().unwrap();
+    settings.set_raw();
+    settings
+}
+
+fn name_of(terminal: &SerialPort) -> PathBuf {
+    rustix::termios::ttyname(terminal, Vec::new()).unwrap().into_string().unwrap().into()
+}
