@@ -1,7 +1,8 @@
 //! Finding targets from their ranges to nodes at known places.
 
 use proxmesh_math::solve::{Budget, Solution, SolveError, exact};
-use proxmesh_math::vector::{distance, rows, rows_mut, set_scaled};
+use proxmesh_math::surrogate::{Anchor, Composed, Composition, Surrogate};
+use proxmesh_math::vector::{distance, row, row_mut, rows, rows_mut, set_scaled};
 use proxmesh_math::{
     Buffer, BuildError, Cost, Curvature, Packed, Pull, Real, Recipe, Smooth, Storage,
 };
@@ -158,6 +159,36 @@ impl<T: Real, S: Storage> Smooth<T> for Locate<T, S> {
     fn curvature(&self) -> Curvature<T> {
         let most = if self.ranges.iter().any(Option::is_some) { T::ONE } else { T::ZERO };
         Curvature { least: -most, most }
+    }
+
+    fn surrogate(&self) -> Option<&dyn Surrogate<T>> {
+        Some(self)
+    }
+}
+
+/// Each target's term is a convex misfit of its distance.
+impl<T: Real, S: Storage> Composition<T> for Locate<T, S> {
+    fn terms(&self) -> usize {
+        self.ranges.len()
+    }
+
+    fn inner(&self, target: usize, x: &[T], gradient: &mut [T]) -> T {
+        let axes = self.anchor.len();
+        let place = row(x, axes, target);
+        gradient.fill(T::ZERO);
+        self.along_ray(place, T::ONE, row_mut(gradient, axes, target));
+        distance(place, &self.anchor)
+    }
+
+    fn outer_slope(&self, target: usize, distance: T) -> T {
+        let range = self.ranges.get(target).copied().flatten();
+        range.map_or(T::ZERO, |range| self.misfit.slope(distance - range.length))
+    }
+}
+
+impl<T: Real, S: Storage> Surrogate<T> for Locate<T, S> {
+    fn model_gradient(&self, at: &Anchor<'_, T>, x: &[T], gradient: &mut [T], scratch: &mut [T]) {
+        Composed(self).model_gradient(at, x, gradient, scratch);
     }
 }
 

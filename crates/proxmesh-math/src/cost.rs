@@ -1,8 +1,11 @@
 //! What a method may ask of a node's cost.
 
+use core::ops::Range;
+
 use crate::Real;
 use crate::share::Party;
 use crate::solve::{Budget, Solution};
+use crate::surrogate::{Parts, Surrogate};
 
 /// Bounds on the eigenvalues of a smooth function's Hessian.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +24,23 @@ pub trait Smooth<T: Real> {
     fn gradient(&self, x: &[T], gradient: &mut [T]);
     /// Bounds on ∇²f.
     fn curvature(&self) -> Curvature<T>;
+
+    /// Writes the entries of ∇f(x) in `block`, and may overwrite the others. A function for which
+    /// that is less work than all of ∇f provides it.
+    fn block_gradient(&self, x: &[T], block: Range<usize>, gradient: &mut [T]) {
+        let _ = block;
+        self.gradient(x, gradient);
+    }
+
+    /// A convex model that is made for this function, if it has one.
+    fn surrogate(&self) -> Option<&dyn Surrogate<T>> {
+        None
+    }
+
+    /// Its two terms, if one of them is the same at every node.
+    fn parts(&self) -> Option<Parts<'_, T>> {
+        None
+    }
 }
 
 /// A convex function, or the indicator of a convex set, whose proximal operator is cheap.

@@ -10,6 +10,7 @@ pub mod operator;
 pub mod random;
 pub mod share;
 pub mod solve;
+pub mod surrogate;
 pub mod vector;
 
 mod composite;

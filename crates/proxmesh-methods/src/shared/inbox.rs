@@ -54,6 +54,11 @@ impl<T: Real, S: Storage> Inbox<T, S> {
             .filter(|row| proxmesh_math::vector::is_finite(row))
     }
 
+    /// A neighbour's vector, with NaN for each value that has not come.
+    pub(crate) fn partial(&self, slot: usize) -> &[T] {
+        row(&self.values, self.width, slot)
+    }
+
     /// `mixed` ← Σ_j w_ij v_j over this node, whose vector is `own`, and its neighbours.
     ///
     /// The weight of a value that has never come stays with this node.

@@ -1,12 +1,19 @@
 //! Parts that several methods are built from.
 
+mod block_average;
+mod blocks;
 mod diminishing;
 mod inbox;
+mod push_sum;
 mod tracking;
 mod weights;
 
+pub use block_average::BlockAverage;
+pub(crate) use blocks::Blocks;
+pub use blocks::Selection;
 pub use diminishing::{Diminishing, Shrink, Steps};
 pub use inbox::{Inbox, Silent};
+pub(crate) use push_sum::PushSum;
 pub use tracking::Tracking;
 pub use weights::Weights;
 

@@ -54,6 +54,12 @@ impl<T: Real, S: Storage> Tracking<T, S> {
         self.trackers.forget(slot);
     }
 
+    /// As [`Inbox::clear`].
+    pub fn clear(&mut self) {
+        self.points.clear();
+        self.trackers.clear();
+    }
+
     /// Writes the weighted means of the points and of the trackers, over this node and its neighbours.
     pub fn mix(&self, weights: Weights, links: &[Link], point: &mut [T], tracker: &mut [T]) {
         self.points.mix(weights, links, &self.x, point);

@@ -6,5 +6,6 @@ mod inexact;
 mod prox;
 mod smooth;
 mod storage;
+mod surrogate;
 
-suites![active_set, backtracking, inexact, prox, smooth, storage];
+suites![active_set, backtracking, inexact, prox, smooth, storage, surrogate];

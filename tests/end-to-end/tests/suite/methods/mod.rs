@@ -4,6 +4,7 @@ mod ddpg;
 mod dpgm;
 pub mod problems;
 mod recursions;
+mod successive;
 mod wells;
 
 use proxmesh::math::vector::{distance, norm};
@@ -31,6 +32,12 @@ pub const TABLE: &[Line] = &[
     Line("dgd", lasso, 10_000),
     Line("prox-tracking", lasso, 300),
     Line("prox-tracking", own_sets, 1000),
+    Line("next", lasso, 500),
+    Line("sonata", lasso, 500),
+    Line("block-sonata", lasso, 2000),
+    Line("next", successive::saddles, 1000),
+    Line("sonata", successive::one_way_lasso, 500),
+    Line("block-sonata", successive::one_way_lasso, 2000),
     Line("ddpg", lasso, 3000),
     Line("ddpg", own_sets, 10_000),
     Line("ddpg-node", lasso, 3000),
