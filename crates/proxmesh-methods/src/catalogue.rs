@@ -111,6 +111,9 @@ catalogue! {
     12 "ddpg" => consensus::ddpg { Ddpg },
     13 "ddpg-node" => consensus::ddpg { DdpgNode },
     14 "ddpg-edge" => consensus::ddpg { DdpgEdge },
+    15 "rsdd" => resource::rsdd { Rsdd },
+    16 "ddpm" => resource::ddpm { Ddpm },
+    17 "dual-subgradient" => resource::dual_subgradient { DualSubgradient },
 }
 
 impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {

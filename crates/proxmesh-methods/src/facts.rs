@@ -1,5 +1,7 @@
 //! What a person who deploys a network knows beforehand. Default parameters come from this alone.
 
+use proxmesh_math::share::Sums;
+
 /// How the nodes' costs are tied together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Coupling {
@@ -17,6 +19,8 @@ pub enum Coupling {
 pub struct CostFacts {
     /// How the costs are tied together.
     pub coupling: Coupling,
+    /// Whether they share a resource whose largest sum is a cost.
+    pub peak: bool,
     /// The number of unknowns; the largest, where nodes differ.
     pub dimension: usize,
     /// The largest Lipschitz constant of any node's gradient, L.
@@ -38,13 +42,14 @@ pub struct CostFacts {
 }
 
 impl CostFacts {
-    /// The facts of a shared resource, whose unknowns are the prices of this many `sums`.
+    /// The facts of a shared resource, whose unknowns are the prices of these `sums`.
     ///
     /// A price is usually about `price`, and that much moves a node's term by about `response`.
-    pub fn of_prices(sums: usize, response: f64, price: f64) -> Self {
+    pub fn of_prices(sums: Sums, response: f64, price: f64) -> Self {
         Self {
             coupling: Coupling::Resource,
-            dimension: sums,
+            peak: sums.is_peak(),
+            dimension: sums.count(),
             most_curvature: response / price,
             mean_curvature: response / price,
             slope: response,

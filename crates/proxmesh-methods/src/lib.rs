@@ -7,6 +7,7 @@
 
 pub mod auto;
 pub mod consensus;
+pub mod resource;
 pub mod shared;
 
 mod catalogue;
@@ -19,4 +20,4 @@ pub use catalogue::{AnyMethod, BuildMethod, Catalogued, Visitor, visit_catalogue
 pub use facts::{CostFacts, Coupling, Facts, GraphFacts};
 pub use link::{Direction, Link, LinkState};
 pub use method::{Context, Message, Method, Part, Recipient};
-pub use profile::{Convexity, Links, Profile, SettingError};
+pub use profile::{Convexity, Links, Peak, Profile, SettingError};

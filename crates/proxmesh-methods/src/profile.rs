@@ -1,12 +1,14 @@
 //! What a method needs from the problem and the network.
 
-use crate::Coupling;
+use crate::{CostFacts, Coupling};
 
 /// The assumptions under which a method is known to converge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Profile {
     /// The problems that it can run on at all.
     pub couplings: &'static [Coupling],
+    /// Whether a shared resource may be a peak.
+    pub peak: Peak,
     /// The links that it uses.
     pub links: Links,
     /// What each node's cost must be.
@@ -27,6 +29,7 @@ impl Profile {
     /// The usual setting of a paper: one convex problem, two-way links, rounds and no loss.
     pub const CLASSIC: Self = Self {
         couplings: &[Coupling::Consensus],
+        peak: Peak::Allowed,
         links: Links::TwoWay,
         convexity: Convexity::Convex,
         needs_rounds: true,
@@ -35,6 +38,23 @@ impl Profile {
         own_constraints: true,
         online: false,
     };
+
+    /// Whether the method can run on such a problem at all.
+    pub fn suits(&self, cost: &CostFacts) -> bool {
+        let unsuited = if cost.peak { Peak::Refused } else { Peak::Needed };
+        self.couplings.contains(&cost.coupling) && self.peak != unsuited
+    }
+}
+
+/// What a method makes of a shared resource whose largest sum is a cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Peak {
+    /// It solves those, and limits and balances too.
+    Allowed,
+    /// It solves no others.
+    Needed,
+    /// It solves only limits and balances.
+    Refused,
 }
 
 /// Which of the radio's links a method uses.

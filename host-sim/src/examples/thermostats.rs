@@ -39,32 +39,55 @@ seed = 1                     # the same seed loses the same frames
 const OUTSIDE: f64 = 12.0;
 const COMFORT: [f64; 2] = [19.0, 23.0];
 const LIFT: f64 = 25.0;
+/// The share of its warmth that a room keeps over one slot, and what a slot at full power adds.
+pub(crate) const KEPT: f64 = 0.85;
+pub(crate) const GAIN: f64 = (1.0 - KEPT) * LIFT;
 /// The slots that a room's spell of extra loss lasts.
 const SPELL: usize = 5;
 
 fn tables() -> Vec<ExampleFile> {
-    vec![agents::program(&pumps(20, 24, &mut Draws::new(7)), true), generate::ring(20, 4)]
+    let pumps = pumps(20, 24, &mut Draws::new(7));
+    let agents: Vec<_> = pumps.iter().zip(1..).map(|(pump, node)| pump.agent(node)).collect();
+    vec![agents::program(&agents, true), generate::ring(20, 4)]
 }
 
-/// Heat pumps with ids from 1. Each has a term in one sum per slot: the power that it draws.
-pub(crate) fn pumps(count: u32, slots: usize, draws: &mut Draws) -> Vec<Agent> {
+/// A heat pump that runs for the share x of each slot. The warmth that it has added to its room
+/// follows y ← [`KEPT`] · y + [`GAIN`] · x, from zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Pump {
+    /// What it draws at full power.
+    pub rating: f64,
+    /// The least and the most y after each slot.
+    pub comfort: Vec<[f64; 2]>,
+}
+
+pub(crate) fn pumps(count: usize, slots: usize, draws: &mut Draws) -> Vec<Pump> {
     let ratings = draws.uniforms(5, 1.0, 3.0);
-    let pump = |node| {
-        let mut pump = Agent::new(node, vec![0.0; slots]);
-        let (rating, kept) = (ratings[draws.below(ratings.len())], draws.uniform(0.8, 0.9));
-        let first = (slots as f64 * draws.uniform(0.4, 0.6)) as usize;
-        let spell = first.saturating_sub(SPELL / 2)..=first + SPELL / 2;
+    let pump = |_| {
+        let rating = ratings[draws.below(ratings.len())];
+        let middle = (slots as f64 * draws.uniform(0.4, 0.6)) as usize;
+        let spell = middle.saturating_sub(SPELL / 2)..=middle + SPELL / 2;
         let (loss, mut unheated) = (draws.uniform(10.0, 16.0), draws.uniform(20.0, 22.0));
-        for slot in 0..slots {
+        let comfort = (0..slots).map(|slot| {
             let surroundings = OUTSIDE - if spell.contains(&slot) { loss } else { 0.0 };
-            unheated = kept * unheated + (1.0 - kept) * surroundings;
-            let warmth = |run: usize| (1.0 - kept) * LIFT * libm::pow(kept, (slot - run) as f64);
-            let [coldest, warmest] = COMFORT.map(|limit| limit - unheated);
-            pump.constrain((0..=slot).map(|run| (run, warmth(run))), coldest, warmest);
-            pump.constrain([(slot, 1.0)], 0.0, 1.0);
-            pump.limit_rows.push(pump.row([(slot, rating)]));
-        }
-        pump
+            unheated = KEPT * unheated + (1.0 - KEPT) * surroundings;
+            COMFORT.map(|limit| limit - unheated)
+        });
+        Pump { rating, comfort: comfort.collect() }
     };
-    (1..=count).map(pump).collect()
+    (0..count).map(pump).collect()
+}
+
+impl Pump {
+    /// It has a term in one sum per slot: the power that it draws.
+    fn agent(&self, node: u32) -> Agent {
+        let mut agent = Agent::new(node, vec![0.0; self.comfort.len()]);
+        for (slot, &[coldest, warmest]) in self.comfort.iter().enumerate() {
+            let warmth = |run: usize| GAIN * libm::pow(KEPT, (slot - run) as f64);
+            agent.constrain((0..=slot).map(|run| (run, warmth(run))), coldest, warmest);
+            agent.constrain([(slot, 1.0)], 0.0, 1.0);
+            agent.limit_rows.push(agent.row([(slot, self.rating)]));
+        }
+        agent
+    }
 }

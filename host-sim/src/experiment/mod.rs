@@ -4,6 +4,7 @@ mod costs;
 mod findings;
 pub mod graphs;
 pub mod measure;
+mod room;
 mod trial;
 
 pub use costs::Squares;
@@ -22,7 +23,10 @@ macro_rules! experiments {
     };
 }
 
-experiments! {}
+experiments! {
+    "rsdd-microgrid" => rsdd_microgrid, "RSDD runs a microgrid (Notarnicola's thesis, 5.5)";
+    "ddpm-peak" => ddpm_peak, "DDPM flattens the peak of heat pumps (Notarnicola's thesis, 5.6.2)";
+}
 
 /// One experiment from a paper.
 pub struct Experiment {

@@ -14,7 +14,7 @@ pub(super) fn check(
     problem: &dyn Problem,
     cost: &CostFacts,
 ) -> Result<()> {
-    if method.profile.couplings.contains(&cost.coupling) {
+    if method.profile.suits(cost) {
         return match problem.not_convex().filter(|_| method.profile.convexity != Convexity::Any) {
             Some(cause) => {
                 let cause = format!("`{}` needs convex costs: {cause}", method.name);
@@ -25,7 +25,8 @@ pub(super) fn check(
     }
     let coupling = match cost.coupling {
         Coupling::Consensus => "all nodes choose the same x",
-        Coupling::Resource => "nodes share a resource",
+        Coupling::Resource if cost.peak => "nodes share a peak",
+        Coupling::Resource => "nodes share limits or balances",
         Coupling::Neighbours => "nodes share variables with their neighbours",
     };
     let cause = format!("`{}` cannot solve a problem in which {coupling}; `auto` can", method.name);

@@ -22,8 +22,8 @@ pub fn method_names() -> Vec<&'static str> {
 
 /// Whether the method with this name can run on a problem with this one's coupling.
 pub fn suits(name: &str, problem: &dyn Problem) -> bool {
-    let coupling = problem.plan(Scaling::AsGiven).facts.coupling;
-    CATALOGUE.iter().any(|entry| entry.name == name && entry.profile.couplings.contains(&coupling))
+    let cost = problem.plan(Scaling::AsGiven).facts;
+    CATALOGUE.iter().any(|entry| entry.name == name && entry.profile.suits(&cost))
 }
 
 /// One method, with its types erased.

@@ -2,6 +2,7 @@
 
 use proxmesh::jobs::{ChargingObjective, ChargingParameters};
 use proxmesh::math::Packed;
+use proxmesh::math::share::Sums;
 use proxmesh::methods::CostFacts;
 
 use super::{Car, Charging};
@@ -47,7 +48,10 @@ pub(super) fn plan(charging: &Charging, scaling: Scaling) -> JobPlan {
         let parameters = ChargingParameters { unit, ceilings, demand, objective };
         OwnedRecipe::new(ChargingParameters::CODE, &parameters)
     };
-    let price = if charging.prices.is_some() { usual_markup * per_price } else { 1.0 / slots };
-    let facts = CostFacts::of_prices(charging.horizon.slots, usual_power / unit, price);
+    let (sums, price) = match (&charging.prices, charging.horizon.slots) {
+        (Some(_), limits) => (Sums::Bounded { limits, balances: 0 }, usual_markup * per_price),
+        (None, count) => (Sums::Peak { slots: count }, 1.0 / slots),
+    };
+    let facts = CostFacts::of_prices(sums, usual_power / unit, price);
     JobPlan { recipes: charging.cars.iter().map(recipe).collect(), facts, one_frame: false }
 }

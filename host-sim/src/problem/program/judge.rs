@@ -1,5 +1,7 @@
 //! The central solution of a program, under any coupling.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 use proxmesh::math::vector::{distance, dot, norm};
 use proxmesh::methods::Coupling;
@@ -27,8 +29,13 @@ impl<'a> ProgramJudge<'a> {
         Self { program, units, live: Vec::new(), solution, optimum: 0.0 }
     }
 
-    /// The live agents' program in working coordinates, with or without its cost.
-    fn assemble(&self, with_cost: bool) -> Qp {
+    /// Every sum's index: the limits, and then the balances.
+    fn sums(&self) -> Range<usize> {
+        0..self.program.agents[0].limits.len() + self.program.agents[0].balances.len()
+    }
+
+    /// The live agents' program in working coordinates, with or without its cost, and with these sums.
+    fn assemble(&self, with_cost: bool, sums: Range<usize>) -> Qp {
         // A peak is one more variable, in the cost's unit.
         let peak = self.program.peak.then_some(self.program.size);
         let mut whole = Qp::new(self.program.size + peak.iter().count());
@@ -50,7 +57,7 @@ impl<'a> ProgramJudge<'a> {
             }
         }
         let first = &self.program.agents[0];
-        for index in 0..first.limits.len() + first.balances.len() {
+        for index in sums {
             let (mut terms, mut room) = (Vec::from_iter(peak.map(|k| (k, -self.units.cost))), 0.0);
             for agent in &self.live {
                 let Some(row) = agent.limits.iter().chain(&agent.balances).nth(index) else {
@@ -88,8 +95,21 @@ impl<'a> ProgramJudge<'a> {
                 return Some(Unsolvable::Infeasible(cause));
             }
         }
-        let cause = "each node's constraints can hold alone, but they conflict across nodes";
-        conflicts(self.assemble(false)).then(|| Unsolvable::Infeasible(cause.to_owned()))
+        if !conflicts(self.assemble(false, self.sums())) {
+            return None;
+        }
+        let limits = self.program.agents[0].limits.len();
+        let cause = match self.sums().find(|&sum| conflicts(self.assemble(false, sum..sum + 1))) {
+            Some(sum) => {
+                let (key, row) = if sum < limits { ("G", sum) } else { ("E", sum - limits) };
+                format!(
+                    "the sum over row {} of `{key}` cannot hold, whatever the nodes do",
+                    row + 1
+                )
+            }
+            None => "each node's constraints can hold alone, but they conflict across nodes".into(),
+        };
+        Some(Unsolvable::Infeasible(cause))
     }
 
     /// Agents that share one x may offset each other's negative curvature.
@@ -106,7 +126,7 @@ impl Judge for ProgramJudge<'_> {
         let agents = self.program.agents.iter().zip(awake_since);
         self.live = agents.filter_map(|(agent, awake)| awake.map(|_| agent)).collect();
         let outcome = if self.is_convex() && !self.live.is_empty() {
-            self.assemble(true).solve()
+            self.assemble(true, self.sums()).solve()
         } else {
             Err(Unsolvable::Undetermined)
         };

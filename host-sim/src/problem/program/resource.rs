@@ -80,7 +80,7 @@ pub(super) fn plan(program: &Program, units: &Units) -> JobPlan {
         libm::exp(sizes.sum::<f64>() / count as f64)
     };
     let (response, price) = (usual(|of, by| of.response / by), usual(|of, by| of.price * by));
-    let facts = CostFacts::of_prices(count, response, price);
+    let facts = CostFacts::of_prices(sums, response, price);
     JobPlan { recipes: members.iter().map(recipe).collect(), facts, one_frame: false }
 }
 

@@ -12,6 +12,7 @@ mod qp;
 mod qp_problems;
 mod qp_rounds;
 mod reproduce;
+mod resource;
 mod secure;
 #[allow(dead_code)]
 mod support;

@@ -5,6 +5,7 @@ mod case;
 mod consensus;
 mod faults;
 mod network;
+mod resource;
 
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
@@ -23,6 +24,8 @@ const KINDS: &[Kind] = &[
     Kind { name: "regression", draw: consensus::regression, can_discover: true },
     Kind { name: "field", draw: consensus::field, can_discover: true },
     Kind { name: "program", draw: consensus::program, can_discover: true },
+    Kind { name: "resource", draw: resource::program, can_discover: true },
+    Kind { name: "charging", draw: resource::charging, can_discover: true },
 ];
 
 /// The most that a node may be off, as a share of the largest optimum's norm.

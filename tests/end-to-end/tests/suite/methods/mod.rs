@@ -4,6 +4,7 @@ mod ddpg;
 mod dpgm;
 pub mod problems;
 mod recursions;
+pub mod resource;
 mod successive;
 mod wells;
 
@@ -11,6 +12,7 @@ use proxmesh::math::vector::{distance, norm};
 use proxmesh_sim::plan::method_names;
 
 use self::problems::{Problem, lasso, own_sets, ridge};
+use self::resource::{shared_limits, shared_peak};
 use crate::support::Sandbox;
 
 /// A method, a problem that meets its assumptions, and the rounds that it gets.
@@ -44,12 +46,23 @@ pub const TABLE: &[Line] = &[
     Line("ddpg-node", own_sets, 10_000),
     Line("ddpg-edge", lasso, 3000),
     Line("ddpg-edge", own_sets, 10_000),
+    Line("auto", shared_limits, 300),
+    Line("auto", shared_peak, 300),
+    Line("rsdd", shared_limits, 20_000),
+    Line("ddpm", shared_peak, 3000),
+    Line("dual-subgradient", shared_limits, 10_000),
+    Line("dual-subgradient", shared_peak, 10_000),
 ];
 
 /// The largest relative distance of a node from the central optimum.
 fn tolerance(method: &str) -> f64 {
-    // DPGM stops in a neighbourhood, whose size is tested against its bound.
-    if method == "dpgm" { 0.1 } else { 1e-3 }
+    match method {
+        // DPGM stops in a neighbourhood, whose size is tested against its bound.
+        "dpgm" => 0.1,
+        // Subgradient methods.
+        "rsdd" | "ddpm" | "dual-subgradient" => 1e-2,
+        _ => 1e-3,
+    }
 }
 
 /// The worst node's distance from its optimum in the folder `out`, relative to the optimum's size.

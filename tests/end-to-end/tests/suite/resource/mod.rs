@@ -1,0 +1,5 @@
+//! Nodes that have their own variables, and share limits, balances or a peak.
+
+mod charging;
+mod nonlinear;
+mod programs;
