@@ -75,6 +75,14 @@ pub struct Traffic {
 }
 
 impl Traffic {
+    pub(crate) fn add(&mut self, more: Self) {
+        self.frames_sent += more.frames_sent;
+        self.frames_delivered += more.frames_delivered;
+        self.frames_dropped += more.frames_dropped;
+        self.bytes_sent += more.bytes_sent;
+        self.max_frame_bytes = self.max_frame_bytes.max(more.max_frame_bytes);
+    }
+
     /// The time that these frames take on an IEEE 802.15.4 radio, in seconds.
     pub fn airtime(&self) -> f64 {
         proxmesh::wire::airtime_micros(self.frames_sent, self.bytes_sent) as f64 * 1e-6

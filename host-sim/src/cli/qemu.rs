@@ -46,13 +46,13 @@ pub fn execute(options: Options) -> Result<Exit> {
 }
 
 impl Options {
-    fn devices(&self, deployment: &Deployment) -> Result<Vec<Box<dyn Device>>> {
+    fn devices(&self, deployment: &Deployment) -> Result<Vec<Box<dyn Device + Send>>> {
         let emulated = match &self.nodes {
             Some(ids) => ids.iter().map(|&id| deployment.member(id)).collect::<Result<_>>()?,
             None => deployment.members.clone(),
         };
         let image = self.image(deployment)?;
-        let device = |node| -> Result<Box<dyn Device>> {
+        let device = |node| -> Result<Box<dyn Device + Send>> {
             if !emulated.contains(&node) {
                 return Ok(deployment.simulated(node));
             }

@@ -39,7 +39,7 @@ pub fn simulate_on(
     title: &str,
     scenario: &Scenario,
     options: &Simulation,
-    devices: impl FnOnce(&Deployment) -> Result<Vec<Box<dyn Device>>>,
+    devices: impl FnOnce(&Deployment) -> Result<Vec<Box<dyn Device + Send>>>,
 ) -> Result<Exit> {
     let (deployment, warnings) = console::warned(|warnings| Deployment::plan(scenario, warnings))?;
     let mut folder = OutputFolder::open(&options.out)?;

@@ -65,7 +65,7 @@ impl Watch {
     pub fn run_on(
         &self,
         deployment: &Deployment,
-        devices: Vec<Box<dyn Device>>,
+        devices: Vec<Box<dyn Device + Send>>,
         samples: Option<usize>,
     ) -> Result<Outcome> {
         let mut filled = 0;

@@ -1,15 +1,15 @@
 //! The largest input that the simulator takes.
 
 /// Nodes in one network.
-pub const MAX_NODES: usize = 10_000;
+pub const MAX_NODES: usize = 250_000;
 /// Values in one node's estimate.
 pub const MAX_DIMENSION: usize = 64;
 /// Slots in a charging plan: a day of five minutes each.
 pub const MAX_SLOTS: usize = 288;
 /// Rows in one table.
 pub const MAX_ROWS: usize = 50_000_000;
-/// Columns in one table: one per node, and some to spare.
-pub const MAX_COLUMNS: usize = MAX_NODES + 100;
+/// Columns in one table: one for each of 10,000 nodes, and some to spare.
+pub const MAX_COLUMNS: usize = 10_100;
 /// Readings in one table, counting every cell of a table with a column per node.
 pub const MAX_READINGS: usize = 150_000_000;
 /// Bytes in one table or JSON file.

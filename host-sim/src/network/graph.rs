@@ -93,7 +93,7 @@ impl Graph {
         self.neighbours[node].iter().map(planned).collect()
     }
 
-    /// Those of `members` that cannot both reach the main group and be reached from it.
+    /// Those of `members`, which are in rising order, that cannot both reach the main group and be reached from it.
     pub fn cut_off(&self, members: &[usize]) -> Vec<usize> {
         let mut included = vec![false; self.neighbours.len()];
         members.iter().for_each(|&node| included[node] = true);
@@ -107,7 +107,7 @@ impl Graph {
                 .for_each(|other| _ = groups.join(node, other.node));
         }
         let outsiders = groups.outsiders(members);
-        let Some(&hub) = members.iter().find(|node| !outsiders.contains(node)) else {
+        let Some(&hub) = members.iter().find(|node| outsiders.binary_search(node).is_err()) else {
             return outsiders;
         };
         let [from_hub, to_hub] = [Direction::In, Direction::Out].map(|barred| {

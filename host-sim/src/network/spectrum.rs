@@ -20,6 +20,11 @@ struct Row {
     before: f64,
 }
 
+struct Arc {
+    to: usize,
+    weight: f64,
+}
+
 pub(super) fn laplacian_extremes(
     neighbours: &[Vec<Neighbour>],
     weight: impl Fn(usize, usize) -> f64,
@@ -29,13 +34,24 @@ pub(super) fn laplacian_extremes(
     for (node, others) in neighbours.iter().enumerate() {
         others.iter().for_each(|other| _ = pieces.join(node, other.node));
     }
-    let roots: Vec<usize> = (0..nodes).map(|node| pieces.root(node)).collect();
+    let mut roots: Vec<usize> = (0..nodes).map(|node| pieces.root(node)).collect();
+    let mut names = roots.clone();
+    names.sort_unstable();
+    names.dedup();
+    roots.iter_mut().for_each(|root| *root = names.partition_point(|name| name < root));
     let mut current: Vec<f64> =
         (0..nodes).map(|node| hash(&[node as u64]) as f64 / u64::MAX as f64).collect();
+    let arcs = |(node, others): (usize, &Vec<Neighbour>)| {
+        others
+            .iter()
+            .map(|other| Arc { to: other.node, weight: weight(node, other.node) })
+            .collect()
+    };
+    let arcs: Vec<Vec<_>> = neighbours.iter().enumerate().map(arcs).collect();
     let mut previous = vec![0.0; nodes];
     let mut rows = Vec::new();
     for _ in 0..MOST_STEPS.min(2 * nodes) {
-        remove_means(&mut current, &roots);
+        remove_means(&mut current, &roots, names.len());
         let length = norm(&current);
         if length < 1e-9 {
             break;
@@ -43,10 +59,8 @@ pub(super) fn laplacian_extremes(
         scale(&mut current, 1.0 / length);
         let before = if rows.is_empty() { 0.0 } else { length };
         for (node, next) in previous.iter_mut().enumerate() {
-            let pull = |other: &Neighbour| {
-                weight(node, other.node) * (current[node] - current[other.node])
-            };
-            *next = neighbours[node].iter().map(pull).sum::<f64>() - before * *next;
+            let pull = |arc: &Arc| arc.weight * (current[node] - current[arc.to]);
+            *next = arcs[node].iter().map(pull).sum::<f64>() - before * *next;
         }
         let diagonal = dot(&previous, &current);
         add_scaled(&mut previous, -diagonal, &current);
@@ -60,8 +74,8 @@ pub(super) fn laplacian_extremes(
 }
 
 /// Projects out the Laplacian's null space: the vectors that are constant on each piece.
-fn remove_means(values: &mut [f64], roots: &[usize]) {
-    let (mut sums, mut sizes) = (vec![0.0; roots.len()], vec![0.0; roots.len()]);
+fn remove_means(values: &mut [f64], roots: &[usize], pieces: usize) {
+    let (mut sums, mut sizes) = (vec![0.0; pieces], vec![0.0; pieces]);
     for (&value, &root) in values.iter().zip(roots) {
         sums[root] += value;
         sizes[root] += 1.0;

@@ -81,7 +81,7 @@ pub(super) fn add(page: &mut Page, run: Run) {
 /// The node's style and the name of that style.
 fn role(run: Run, node: usize) -> (&'static str, &'static str) {
     let off = run.outcome.steps.last().is_some_and(|step| step.estimates[node].is_none());
-    if off || !run.deployment.members.contains(&node) {
+    if off || run.deployment.members.binary_search(&node).is_err() {
         ("absent", "off or left out")
     } else if run.deployment.problem.is_relay(node) {
         ("relay", "relay")

@@ -1,18 +1,18 @@
 //! The event loop.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
 use proxmesh::math::solve::SolveError;
-use proxmesh::node::{Boot, Micros};
+use proxmesh::node::Micros;
 use proxmesh::wire::Frame;
+use rayon::prelude::*;
 
-use super::radio::Origin;
-use super::timing::Timing;
+use super::districts::Districts;
+use super::station::{Round, Station};
 use super::transit::{Departure, Transit};
-use super::{Device, Radio};
+use super::{Device, Radio, Report};
 use crate::error::Result;
-use crate::network::hash;
 use crate::outcome::Traffic;
 
 /// Devices on one radio, each polled at its own deadlines.
@@ -24,35 +24,9 @@ pub struct Mesh<D: ?Sized> {
     round: u64,
     /// Holds stale entries too: one counts only if it matches its station's deadline.
     queue: BinaryHeap<Reverse<Wake>>,
+    districts: Option<Districts>,
     traffic: Traffic,
     frames: Vec<Frame>,
-}
-
-struct Station<D: ?Sized> {
-    device: Box<D>,
-    timing: Timing,
-    /// On the simulator's clock; `None` while it is off.
-    deadline: Option<Micros>,
-    /// When it last started. It hears nothing before.
-    started: Micros,
-    is_asleep: bool,
-    sent_this_round: usize,
-    boots: u64,
-    failure: Option<SolveError>,
-}
-
-impl<D: Device + ?Sized> Station<D> {
-    /// Hands over a frame, or `None` for a damaged one. Says whether the node was listening.
-    fn hear(&mut self, time: Micros, frame: Option<&Frame>) -> bool {
-        if self.deadline.is_none() || self.is_asleep || time < self.started {
-            return false;
-        }
-        match frame {
-            Some(frame) => self.device.receive(self.timing.shown(time), frame),
-            None => self.device.receive_damaged(),
-        }
-        true
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,16 +38,7 @@ struct Wake {
 impl<D: Device + ?Sized> Mesh<D> {
     /// A device per node of the radio, all of them off. A round lasts `period` microseconds.
     pub fn new(devices: Vec<Box<D>>, radio: Radio, period: u32) -> Self {
-        let station = |(node, device)| Station {
-            device,
-            timing: Timing::new(radio.conditions(), radio.seed(), node),
-            deadline: None,
-            started: 0,
-            is_asleep: false,
-            sent_this_round: 0,
-            boots: 0,
-            failure: None,
-        };
+        let station = |(node, device)| Station::new(node, device, &radio);
         Self {
             stations: devices.into_iter().enumerate().map(station).collect(),
             transit: Transit::new(&radio, period.into()),
@@ -81,6 +46,7 @@ impl<D: Device + ?Sized> Mesh<D> {
             period: period.into(),
             round: 0,
             queue: BinaryHeap::new(),
+            districts: None,
             traffic: Traffic::default(),
             frames: Vec::new(),
         }
@@ -88,16 +54,9 @@ impl<D: Device + ?Sized> Mesh<D> {
 
     /// Starts a node, or restarts it with nothing in its RAM.
     pub fn boot(&mut self, node: usize) -> Result<()> {
-        let station = &mut self.stations[node];
-        let entropy = hash(&[self.radio.seed(), node as u64, station.boots]);
-        station.started =
-            self.round * self.period + station.timing.phase(station.boots, self.period);
-        let now = station.timing.shown(station.started);
-        let epoch = station.boots.try_into().ok();
-        let deadline = station.device.boot(Boot { now, entropy, epoch })?;
-        (station.boots, station.failure) = (station.boots + 1, None);
-        let time = station.timing.when(deadline);
-        self.schedule(Wake { time, node });
+        let (seed, period) = (self.radio.seed(), self.period);
+        let time = self.stations[node].boot(seed, self.round * period, period)?;
+        self.queue.push(Reverse(Wake { time, node }));
         Ok(())
     }
 
@@ -121,67 +80,37 @@ impl<D: Device + ?Sized> Mesh<D> {
         &mut self.radio
     }
 
-    /// Runs one round of the simulator's clock.
+    /// Runs one round of the simulator's clock, waking the nodes in the order of their deadlines.
     pub fn run_round(&mut self) -> Result<()> {
-        let end = (self.round + 1) * self.period;
-        for station in &mut self.stations {
-            (station.is_asleep, station.sent_this_round) =
-                (station.timing.is_asleep(self.round), 0);
-        }
-        while let Some(&Reverse(wake)) = self.queue.peek().filter(|next| next.0.time <= end) {
-            self.queue.pop();
-            self.deliver_due(wake.time);
-            match &self.stations[wake.node] {
-                station if station.deadline != Some(wake.time) => {}
-                station if station.is_asleep => self.schedule(Wake { time: end + 1, ..wake }),
-                _ => self.wake(wake)?,
+        let Self { stations, radio, transit, queue, traffic, frames, .. } = self;
+        let round = Round { radio, number: self.round, end: (self.round + 1) * self.period };
+        stations.iter_mut().for_each(|station| station.begin_round(round));
+        while let Some(mut first) = queue.peek_mut().filter(|first| first.0.time <= round.end) {
+            let Wake { time, node } = first.0;
+            if let Some(transit) = transit {
+                traffic.frames_delivered += deliver_due(transit, stations, time);
+            }
+            if stations[node].deadline != Some(time) {
+                PeekMut::pop(first);
+                continue;
+            }
+            frames.clear();
+            first.0.time = stations[node].wake(round, time, frames)?;
+            for frame in frames.iter_mut() {
+                let origin = stations[node].send(round, frame, traffic);
+                match transit {
+                    Some(transit) => transit.send(radio, Departure { time, origin, frame }),
+                    None => radio.receivers(origin).for_each(|to| {
+                        traffic.frames_delivered += u64::from(stations[to].hear(time, Some(frame)));
+                    }),
+                }
             }
         }
-        self.deliver_due(end);
+        if let Some(transit) = transit {
+            traffic.frames_delivered += deliver_due(transit, stations, round.end);
+        }
         self.round += 1;
         Ok(())
-    }
-
-    fn schedule(&mut self, wake: Wake) {
-        self.stations[wake.node].deadline = Some(wake.time);
-        self.queue.push(Reverse(wake));
-    }
-
-    fn wake(&mut self, Wake { time, node }: Wake) -> Result<()> {
-        let (station, mut frames) = (&mut self.stations[node], std::mem::take(&mut self.frames));
-        let polled = station.device.poll(station.timing.shown(time), &mut frames)?;
-        station.failure = polled.failure;
-        let next = station.timing.when(polled.deadline).max(time + 1);
-        self.schedule(Wake { time: next, node });
-        frames.iter().for_each(|frame| self.transmit(time, node, frame));
-        frames.clear();
-        self.frames = frames;
-        Ok(())
-    }
-
-    fn transmit(&mut self, time: Micros, from: usize, frame: &Frame) {
-        self.traffic.frames_sent += 1;
-        self.traffic.bytes_sent += frame.len() as u64;
-        self.traffic.max_frame_bytes = self.traffic.max_frame_bytes.max(frame.len());
-        let origin = Origin { round: self.round, from, place: self.stations[from].sent_this_round };
-        self.stations[from].sent_this_round += 1;
-        let noisy = self.radio.disturb(frame, origin);
-        let frame = noisy.as_ref().unwrap_or(frame);
-        if let Some(transit) = &mut self.transit {
-            return transit.send(&self.radio, Departure { time, origin, frame });
-        }
-        for to in self.radio.receivers(origin) {
-            self.traffic.frames_delivered += u64::from(self.stations[to].hear(time, Some(frame)));
-        }
-    }
-
-    /// Hearing makes no deadline earlier, so frames can wait until just before the next node wakes.
-    fn deliver_due(&mut self, time: Micros) {
-        while let Some(arrival) = self.transit.as_mut().and_then(|transit| transit.take_due(time)) {
-            let heard = !arrival.has_collided()
-                && self.stations[arrival.to].hear(arrival.time, arrival.frame.as_ref());
-            self.traffic.frames_delivered += u64::from(heard);
-        }
     }
 
     /// The rounds that have run.
@@ -215,4 +144,43 @@ impl<D: Device + ?Sized> Mesh<D> {
     pub fn device_mut(&mut self, node: usize) -> &mut D {
         &mut self.stations[node].device
     }
+}
+
+impl<D: Device + Send + ?Sized> Mesh<D> {
+    /// Like [`run_round`](Self::run_round), on up to `threads` threads, for all rounds of a large
+    /// network. Frames that take time or collide need the one queue, and so one thread.
+    pub(super) fn run_round_on(&mut self, threads: usize) -> Result<()> {
+        if self.transit.is_some() {
+            return self.run_round();
+        }
+        let Self { stations, radio, districts, traffic, .. } = self;
+        let round = Round { radio, number: self.round, end: (self.round + 1) * self.period };
+        let districts = districts.get_or_insert_with(|| Districts::new(radio.topology(), threads));
+        districts.run(round, stations, traffic)?;
+        self.round += 1;
+        Ok(())
+    }
+
+    /// Each running node's report.
+    pub(super) fn reports(&mut self) -> Result<Vec<Option<Report>>> {
+        let report = |station: &mut Station<D>| {
+            station.deadline.map(|_| station.device.report()).transpose()
+        };
+        if self.districts.is_some() {
+            self.stations.par_iter_mut().map(report).collect()
+        } else {
+            self.stations.iter_mut().map(report).collect()
+        }
+    }
+}
+
+/// Hearing makes no deadline earlier, so frames can wait until just before the next node wakes.
+/// Returns how many were heard.
+fn deliver_due<D: Device + ?Sized>(
+    transit: &mut Transit,
+    stations: &mut [Station<D>],
+    time: Micros,
+) -> u64 {
+    let arrivals = std::iter::from_fn(|| transit.take_due(time)).filter(|it| !it.has_collided());
+    arrivals.map(|it| u64::from(stations[it.to].hear(it.time, it.frame.as_ref()))).sum()
 }

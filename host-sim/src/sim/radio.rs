@@ -149,7 +149,7 @@ impl Radio {
         let bursts = self.bursts.get(from);
         self.existing(round, from, move |index, hop| match bursts {
             Some(bursts) => !bursts[index].is_bad(round),
-            None => frame.draw(hop.to as u64) < hop.delivery,
+            None => hop.delivery >= 1.0 || frame.draw(hop.to as u64) < hop.delivery,
         })
     }
 

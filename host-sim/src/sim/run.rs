@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 use proxmesh::node::Precision;
 
 use super::faults::{Fault, Kind};
+use super::simulated::configured;
 use super::verdict::{self, Growth};
-use super::{Device, Mesh, Radio, Report, Simulated};
+use super::{Device, Mesh, Radio, Report};
 use crate::error::{Error, Result};
 use crate::outcome::{Edge, Outcome, Status, StepRecord, TracePoint};
 use crate::plan::Deployment;
@@ -14,6 +15,9 @@ use crate::problem::{Judge, Unsolvable};
 
 /// A run with more time steps than this is traced within its first step only.
 const STEPS_TRACED_INSIDE: usize = 20;
+
+/// From this many nodes on, a network runs on all cores, and is traced in few rounds.
+const LARGE: usize = 512;
 
 /// How to run a deployment.
 pub struct RunOptions<'a> {
@@ -39,22 +43,22 @@ impl Deployment {
     }
 
     /// A device in this process for each of the problem's nodes.
-    pub fn all_simulated(&self) -> Vec<Box<dyn Device>> {
+    pub fn all_simulated(&self) -> Vec<Box<dyn Device + Send>> {
         (0..self.problem.nodes().len()).map(|node| self.simulated(node)).collect()
     }
 
     /// A device that runs this node in this process.
-    pub fn simulated(&self, node: usize) -> Box<dyn Device> {
+    pub fn simulated(&self, node: usize) -> Box<dyn Device + Send> {
         match self.precision {
-            Precision::F32 => Box::new(Simulated::<f32, _, _>::configured(self.config(node))),
-            Precision::F64 => Box::new(Simulated::<f64, _, _>::configured(self.config(node))),
+            Precision::F32 => configured::<f32>(self.config(node)),
+            Precision::F64 => configured::<f64>(self.config(node)),
         }
     }
 
     /// Runs on these devices: one for each of the problem's nodes, holding that node's configuration.
     pub fn run_on(
         &self,
-        devices: Vec<Box<dyn Device>>,
+        devices: Vec<Box<dyn Device + Send>>,
         options: RunOptions<'_>,
     ) -> Result<Outcome> {
         let steps = self.problem.steps().min(options.samples.unwrap_or(usize::MAX));
@@ -93,7 +97,7 @@ impl Deployment {
 
 struct Run<'a> {
     deployment: &'a Deployment,
-    mesh: Mesh<dyn Device>,
+    mesh: Mesh<dyn Device + Send>,
     judge: Box<dyn Judge + 'a>,
     awake_since: Vec<Option<usize>>,
     /// Those that are still to strike.
@@ -186,7 +190,11 @@ impl Run<'_> {
         self.live().into_iter().for_each(|node| self.feed(node, step));
         for left in (0..self.deployment.rounds).rev() {
             self.strike(step)?;
-            self.mesh.run_round()?;
+            if self.is_large() {
+                self.mesh.run_round_on(rayon::current_num_threads())?;
+            } else {
+                self.mesh.run_round()?;
+            }
             let round = self.mesh.round();
             if let Some((node, cause)) = self.mesh.failure() {
                 self.outcome.status = verdict::of_failure(self.id(node), round, cause);
@@ -210,18 +218,13 @@ impl Run<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
-    fn reports(&mut self) -> Result<Vec<Option<Report>>> {
-        let nodes = 0..self.awake_since.len();
-        nodes
-            .map(|node| {
-                self.mesh.is_on(node).then(|| self.mesh.device_mut(node).report()).transpose()
-            })
-            .collect()
+    fn is_large(&self) -> bool {
+        self.awake_since.len() >= LARGE
     }
 
     /// Scores the nodes as they are now, and adds that to the trace.
     fn inspect(&mut self, step: usize) -> Result<StepRecord> {
-        let reports = self.reports()?;
+        let reports = self.mesh.reports()?;
         let mut traffic = self.mesh.traffic();
         traffic.frames_dropped = self.dropped_before + dropped(&reports);
         let estimates: Vec<_> = reports.into_iter().map(|report| Some(report?.estimate)).collect();
@@ -230,7 +233,8 @@ impl Run<'_> {
         let round = self.mesh.round();
         self.outcome.trace.push(TracePoint { round, step, score, traffic });
         // Dense at first, for a logarithmic axis, and then evenly spaced.
-        self.next_trace = round + 1 + (round / 30).min(self.total / 300);
+        let gap = if self.is_large() { round / 3 } else { (round / 30).min(self.total / 300) };
+        self.next_trace = round + 1 + gap;
         Ok(StepRecord {
             estimates,
             central: is_solved.then(|| self.judge.solution(0).to_vec()),
@@ -253,7 +257,7 @@ impl Run<'_> {
     }
 
     fn finish(mut self) -> Result<Outcome> {
-        let reports = self.reports()?;
+        let reports = self.mesh.reports()?;
         self.outcome.rounds = self.mesh.round();
         self.outcome.traffic = self.mesh.traffic();
         self.outcome.traffic.frames_dropped = self.dropped_before + dropped(&reports);

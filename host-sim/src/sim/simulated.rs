@@ -10,11 +10,12 @@ use super::{Device, Polled, Report};
 use crate::error::{Error, Result};
 use crate::heap::Heap;
 
-type Factory<N> = Box<dyn Fn(Boot) -> Result<N, ConfigError>>;
+/// Starts a node afresh.
+pub type Factory<T, M, J> = Box<dyn Fn(Boot) -> Result<Node<T, Heap, M, J>, ConfigError>>;
 
 /// A [`Node`] on the heap, and the means to start it again.
-pub struct Simulated<T: Real, M, J> {
-    factory: Factory<Node<T, Heap, M, J>>,
+pub struct Simulated<T: Real, M, J, F = Factory<T, M, J>> {
+    factory: F,
     node: Option<Node<T, Heap, M, J>>,
 }
 
@@ -32,14 +33,17 @@ impl<T: Real, M, J> Simulated<T, M, J> {
     }
 }
 
-impl<T: Real> Simulated<T, AnyMethod<T, Heap>, AnyJob<T, Heap>> {
-    /// A device that boots from an encoded configuration, as a chip does.
-    pub fn configured(config: Vec<u8>) -> Self {
-        Self::new(move |boot| Node::from_config(&Config::decode(&config)?, boot))
-    }
+/// A device that boots from an encoded configuration, as a chip does.
+pub(super) fn configured<T: Real>(config: Vec<u8>) -> Box<dyn Device + Send> {
+    let config = config.into_boxed_slice();
+    let factory = move |boot| Node::from_config(&Config::decode(&config)?, boot);
+    Box::new(Simulated::<T, AnyMethod<T, Heap>, AnyJob<T, Heap>, _> { factory, node: None })
 }
 
-impl<T: Real, M: Method<T>, J: Job<T>> Device for Simulated<T, M, J> {
+impl<T: Real, M: Method<T>, J: Job<T>, F> Device for Simulated<T, M, J, F>
+where
+    F: Fn(Boot) -> Result<Node<T, Heap, M, J>, ConfigError>,
+{
     fn boot(&mut self, boot: Boot) -> Result<Micros> {
         Ok(self.node.insert((self.factory)(boot).map_err(Error::new)?).deadline())
     }

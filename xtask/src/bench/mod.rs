@@ -5,6 +5,10 @@
 #![allow(dead_code)]
 
 mod figure;
+mod meter;
+mod reading;
+mod scale;
+mod speed;
 
 use std::fs;
 use std::path::{self, PathBuf};
@@ -23,6 +27,9 @@ struct Benchmark {
 
 const BENCHMARKS: &[Benchmark] = &[
     // In the order of docs/performance.md.
+    Benchmark { name: "speed", run: speed::run },
+    Benchmark { name: "scale", run: scale::run },
+    Benchmark { name: "reading", run: reading::run },
 ];
 
 /// What to measure.

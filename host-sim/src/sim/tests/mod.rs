@@ -2,6 +2,7 @@
 
 mod air;
 mod clocks;
+mod districts;
 
 use proxmesh::node::{Boot, Micros};
 use proxmesh::wire::Frame;

@@ -76,8 +76,8 @@ fn too_few_positions_for_the_degree() {
 
 #[test]
 fn input_past_a_limit() {
-    let nodes: String = (0..=10_000).map(|node| format!("{node},{node},0\n")).collect();
-    refused("nodes.csv", format!("node,x,y\n{nodes}")).says("line 10002").says("limit of 10000");
+    let nodes: String = (0..=250_000).map(|node| format!("{node},{node},0\n")).collect();
+    refused("nodes.csv", format!("node,x,y\n{nodes}")).says("line 250002").says("limit of 250000");
 
     let dir = clean();
     // The file is sparse, so it takes no room.

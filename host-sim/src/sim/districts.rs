@@ -1,0 +1,221 @@
+//! Runs a large network a neighbourhood at a time, and on several threads.
+//!
+//! Waking nodes in the order of their deadlines leaps all over memory. But hearing never makes a
+//! deadline earlier, so a node may wake as soon as nobody whom it hears has an earlier one. Its frames
+//! wait in its inbox until then, and it gets them in the order that they were sent. What it computes
+//! therefore does not depend on the order of wakes, or on how the nodes are divided among threads.
+
+use std::ops::Range;
+
+use proxmesh::node::Micros;
+use proxmesh::wire::Frame;
+use rayon::prelude::*;
+
+use super::Device;
+use super::station::{Round, Station};
+use crate::error::Result;
+use crate::network::Topology;
+use crate::outcome::Traffic;
+
+/// Stands for the deadline of a node that is off.
+const NEVER: Micros = Micros::MAX;
+
+/// The nodes, in runs of equal length.
+pub(super) struct Districts {
+    districts: Vec<District>,
+    size: usize,
+    /// Every node's deadline, as it was when the districts last met.
+    deadlines: Vec<Micros>,
+}
+
+/// A frame that waits for its receiver. Those of one wake keep their order by `frame`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Letter {
+    time: Micros,
+    from: u32,
+    /// Its place among the district's frames.
+    frame: u32,
+}
+
+/// A letter for a node of another district.
+struct Export {
+    to: usize,
+    letter: Letter,
+}
+
+#[derive(Default)]
+struct District {
+    nodes: Range<usize>,
+    /// For each of its nodes: whom it hears, its deadline, and its inbox.
+    senders: Vec<Vec<u32>>,
+    deadlines: Vec<Micros>,
+    inboxes: Vec<Vec<Letter>>,
+    /// The deadline at which each was found to wait for another district, in this pass.
+    stuck: Vec<Micros>,
+    /// Those that have not reached the end of the round, counted from the district's first.
+    unfinished: Vec<usize>,
+    /// This round's frames.
+    frames: Vec<Frame>,
+    exports: Vec<Export>,
+    traffic: Traffic,
+}
+
+impl Districts {
+    /// At most `count` of them. They work best where nodes that are near in order are near in space.
+    pub(super) fn new(topology: &Topology, count: usize) -> Self {
+        let (nodes, size) = (topology.nodes(), topology.nodes().div_ceil(count).max(1));
+        let mut senders = vec![Vec::new(); nodes];
+        for from in 0..nodes {
+            topology.hops(from).iter().for_each(|hop| senders[hop.to].push(from as u32));
+        }
+        let district = |(index, senders): (usize, &[Vec<u32>])| District {
+            nodes: index * size..index * size + senders.len(),
+            senders: senders.to_vec(),
+            inboxes: senders.iter().map(|senders| Vec::with_capacity(senders.len())).collect(),
+            ..District::default()
+        };
+        let districts = senders.chunks(size).enumerate().map(district).collect();
+        Self { districts, size, deadlines: vec![NEVER; nodes] }
+    }
+
+    /// Runs one round, and adds what went on the air to `traffic`.
+    pub(super) fn run<D: Device + Send + ?Sized>(
+        &mut self,
+        round: Round<'_>,
+        stations: &mut [Station<D>],
+        traffic: &mut Traffic,
+    ) -> Result<()> {
+        let pairs = self.districts.par_iter_mut().zip(stations.par_chunks_mut(self.size));
+        pairs.for_each(|(district, stations)| district.begin(round, stations));
+        loop {
+            self.meet();
+            let is_last = self.districts.iter().all(|district| district.unfinished.is_empty());
+            let pairs = self.districts.par_iter_mut().zip(stations.par_chunks_mut(self.size));
+            if is_last {
+                pairs.for_each(|(district, stations)| district.end(stations));
+                break;
+            }
+            pairs.try_for_each(|(district, stations)| {
+                district.pass(round, stations, &self.deadlines)
+            })?;
+        }
+        self.districts.iter_mut().for_each(|it| traffic.add(std::mem::take(&mut it.traffic)));
+        Ok(())
+    }
+
+    /// The districts exchange their deadlines and their letters.
+    fn meet(&mut self) {
+        for source in 0..self.districts.len() {
+            let district = &mut self.districts[source];
+            self.deadlines[district.nodes.clone()].copy_from_slice(&district.deadlines);
+            for Export { to, letter } in std::mem::take(&mut district.exports) {
+                let frame = self.districts[source].frames[letter.frame as usize].clone();
+                let target = &mut self.districts[to / self.size];
+                let letter = Letter { frame: target.frames.len() as u32, ..letter };
+                target.frames.push(frame);
+                target.inboxes[to - target.nodes.start].push(letter);
+            }
+        }
+    }
+}
+
+impl District {
+    fn begin<D: Device + ?Sized>(&mut self, round: Round<'_>, stations: &mut [Station<D>]) {
+        self.frames.clear();
+        self.deadlines.clear();
+        self.deadlines.extend(stations.iter_mut().map(|station| {
+            station.begin_round(round);
+            station.deadline.unwrap_or(NEVER)
+        }));
+        self.unfinished.extend(0..stations.len());
+    }
+
+    /// Takes each node as far as it can go, given the other districts' deadlines in `all`.
+    fn pass<D: Device + ?Sized>(
+        &mut self,
+        round: Round<'_>,
+        stations: &mut [Station<D>],
+        all: &[Micros],
+    ) -> Result<()> {
+        self.stuck.clear();
+        self.stuck.resize(stations.len(), NEVER);
+        let (mut unfinished, mut waiting) = (std::mem::take(&mut self.unfinished), Vec::new());
+        for &first in &unfinished {
+            waiting.push(first);
+            // Each node here waits for the one after it, whose deadline is earlier.
+            while let Some(&node) = waiting.last().filter(|_| self.deadlines[first] <= round.end) {
+                match self.awaited(node, all) {
+                    None => {
+                        self.wake(round, node, &mut stations[node])?;
+                        waiting.truncate((waiting.len() - 1).max(1));
+                    }
+                    Some(Some(other)) if self.stuck[other] != self.deadlines[other] => {
+                        waiting.push(other);
+                    }
+                    Some(_) => {
+                        waiting.drain(..).for_each(|node| self.stuck[node] = self.deadlines[node]);
+                    }
+                }
+            }
+            waiting.clear();
+        }
+        unfinished.retain(|&node| self.deadlines[node] <= round.end);
+        self.unfinished = unfinished;
+        Ok(())
+    }
+
+    /// A sender that may yet send before `node` wakes: `Some(None)` if it is in another district.
+    fn awaited(&self, node: usize, all: &[Micros]) -> Option<Option<usize>> {
+        self.senders[node].iter().find_map(|&sender| {
+            let local = self.local(sender as usize);
+            let deadline =
+                local.map_or_else(|| all[sender as usize], |local| self.deadlines[local]);
+            (deadline < self.deadlines[node]).then_some(local)
+        })
+    }
+
+    fn local(&self, node: usize) -> Option<usize> {
+        self.nodes.contains(&node).then(|| node - self.nodes.start)
+    }
+
+    fn wake<D: Device + ?Sized>(
+        &mut self,
+        round: Round<'_>,
+        node: usize,
+        station: &mut Station<D>,
+    ) -> Result<()> {
+        let (time, first) = (self.deadlines[node], self.frames.len());
+        self.deliver(node, station, time);
+        self.deadlines[node] = station.wake(round, time, &mut self.frames)?;
+        for frame in first..self.frames.len() {
+            let origin = station.send(round, &mut self.frames[frame], &mut self.traffic);
+            let letter = Letter { time, from: origin.from as u32, frame: frame as u32 };
+            for to in round.radio.receivers(origin) {
+                match self.local(to) {
+                    Some(to) => self.inboxes[to].push(letter),
+                    None => self.exports.push(Export { to, letter }),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands a node the frames that were sent before `time`.
+    fn deliver<D: Device + ?Sized>(&mut self, node: usize, station: &mut Station<D>, time: Micros) {
+        let inbox = &mut self.inboxes[node];
+        inbox.sort_unstable();
+        let due = inbox.partition_point(|letter| letter.time < time);
+        for letter in inbox.drain(..due) {
+            let heard = station.hear(letter.time, Some(&self.frames[letter.frame as usize]));
+            self.traffic.frames_delivered += u64::from(heard);
+        }
+    }
+
+    fn end<D: Device + ?Sized>(&mut self, stations: &mut [Station<D>]) {
+        for (node, station) in stations.iter_mut().enumerate() {
+            if !self.inboxes[node].is_empty() {
+                self.deliver(node, station, NEVER);
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! How the simulator's time and memory grow with a field's nodes, and shrink with threads.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::meter::measure;
+use super::{Bench, Figure};
+
+/// The columns and rows of each grid.
+const GRIDS: [[u32; 2]; 3] = [[40, 25], [100, 100], [400, 250]];
+/// Every size runs this many rounds of one node. A run of one round is taken off as overhead.
+const NODE_ROUNDS: u32 = 10_000_000;
+
+pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
+    let (mut figures, mut smallest) = (Vec::new(), None);
+    for grid in GRIDS {
+        let nodes = grid[0] * grid[1];
+        write_field(&bench.folder, grid)?;
+        let run = |threads, rounds: u32| {
+            let usage = measure(bench, threads, &["--set", &format!("run.rounds={rounds}")])?;
+            anyhow::Ok((usage, fs::read(bench.folder.join("out/estimates.csv"))?))
+        };
+        let rounds = 1 + NODE_ROUNDS / nodes;
+        let ((short, _), (long, estimates)) = (run(1, 1)?, run(1, rounds)?);
+        let micros = 1e6 * (long.cpu - short.cpu) / f64::from(NODE_ROUNDS);
+        let what = |figure| format!("{nodes} nodes: {figure}");
+        let limit = 2.0 * *smallest.get_or_insert(micros);
+        figures.push(Figure::new(what("a round of one node"), micros, "µs").at_most(limit));
+        let overhead = 1e6 * short.cpu / f64::from(nodes);
+        figures.push(Figure::new(what("plan, judge and report, per node"), overhead, "µs"));
+        if Some(&grid) == GRIDS.last() {
+            let ((short_on_two, _), (long_on_two, again)) = (run(2, 1)?, run(2, rounds)?);
+            ensure!(again == estimates, "two threads give other estimates than one");
+            let gain =
+                (long.elapsed - short.elapsed) / (long_on_two.elapsed - short_on_two.elapsed);
+            let bytes = long.peak_bytes / f64::from(nodes);
+            figures.push(Figure::new(what("memory per node"), bytes, "B").at_most(4096.0));
+            figures.push(Figure::new(what("two threads over one"), gain, "×").at_least(1.6));
+        }
+    }
+    Ok(figures)
+}
+
+/// A grid on which each node hears the eight around it, and a tenth of the frames are lost.
+fn write_field(folder: &Path, [columns, rows]: [u32; 2]) -> Result<()> {
+    let mut nodes = "node,x,y\n".to_owned();
+    let (mut readings, mut links) = ("time,node,value\n".to_owned(), "from,to\n".to_owned());
+    for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
+        let node = y * columns + x;
+        let value = 20.0 + f64::from(x * y) / f64::from(columns * rows) + f64::from(node).sin();
+        nodes += &format!("{node},{x},{y}\n");
+        readings += &format!("0,{node},{value:.3}\n");
+        for (x, y) in [(x + 1, y), (x.wrapping_sub(1), y + 1), (x, y + 1), (x + 1, y + 1)] {
+            if x < columns && y < rows {
+                links += &format!("{node},{}\n", y * columns + x);
+            }
+        }
+    }
+    let scenario = "[problem]\nkind = 'field'\nnodes = 'nodes.csv'\nreadings = 'readings.csv'\n\
+        degree = 2\n[network]\nlinks = 'links.csv'\ntwo_way = true\nloss = 0.1\nneighbours = 8\n";
+    let files = [("nodes.csv", nodes), ("readings.csv", readings), ("links.csv", links)];
+    files.into_iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))?;
+    Ok(fs::write(folder.join("scenario.toml"), scenario)?)
+}
