@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::fuzz;
 use crate::image::Image;
 use crate::process::{self, Run};
 use crate::tools::Compiler;
@@ -14,6 +15,8 @@ pub fn run() -> Result<()> {
     let firmware = process::root().join("firmware");
     process::cargo().current_dir(firmware).args(["fmt", "--all", "--check"]).run()?;
     process::cargo().args(["clippy", "--workspace", "--all-targets"]).args(DENY_WARNINGS).run()?;
+    fuzz::cargo().args(["fmt", "--check"]).run()?;
+    fuzz::cargo().arg("clippy").args(DENY_WARNINGS).run()?;
     let compiler = Compiler::get()?;
     Image::all().try_for_each(|image| image.cargo(&compiler, "clippy").args(DENY_WARNINGS).run())
 }

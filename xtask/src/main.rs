@@ -6,6 +6,7 @@ mod chip_tests;
 mod elf;
 mod firmware;
 mod flash;
+mod fuzz;
 mod image;
 mod lint;
 mod process;
@@ -32,6 +33,8 @@ enum Task {
     Flash(flash::Options),
     /// Measure accuracy, instructions, memory and speed beside the peers.
     Bench(bench::Options),
+    /// Fuzz the frame or the configuration decoder, and the node behind it.
+    Fuzz(fuzz::Options),
     /// Check formatting, and run clippy on the host code and on every firmware image.
     Lint,
     /// Get the Cortex-M targets, QEMU and Chromium if they are missing, and print the path of QEMU.
@@ -52,6 +55,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Qemu(options) => return qemu::run(&options),
         Task::Flash(options) => return flash::run(&options),
         Task::Bench(options) => bench::run(&options)?,
+        Task::Fuzz(options) => fuzz::run(&options)?,
         Task::Lint => lint::run()?,
         Task::Tools => {
             tools::Compiler::get()?;
