@@ -22,7 +22,6 @@ mod storage;
 
 pub use composite::Composite;
 pub use cost::{Cost, Curvature, Prox, Pull, Smooth};
-pub use nalgebra;
 pub use packed::{Packable, Packed};
 pub use real::Real;
 pub use recipe::{BuildError, Recipe};

@@ -11,10 +11,10 @@ use crate::heap::Heap;
 use crate::network::Graph;
 use crate::plan::Entry;
 use crate::scenario::Scenario;
-use crate::sim::{Radio, Testbed};
+use crate::sim::{Radio, Testbed, testbed_on};
 
 /// The one kind of network that all experiments run on, so that its code is compiled once.
-pub type Rig = Testbed<f64, AnyMethod<f64, Heap>, BoxedJob>;
+pub type Rig = Testbed<f64, Heap, AnyMethod<f64, Heap>, BoxedJob>;
 
 /// A method with its keys, as a scenario's `[method]` would give them.
 ///
@@ -79,7 +79,7 @@ impl Trial {
         let members: Vec<_> = (0..topology.nodes()).collect();
         let facts = Facts { cost: self.cost, graph: graph.facts(&members, topology), rounds: 1000 };
         let recipe = method.plan(&scenario.method, &facts)?.recipe;
-        Rig::new(&graph, radio, move |node, slots| {
+        testbed_on(&graph, radio, move |node, slots| {
             let mut job = job(node)?;
             Ok((AnyMethod::build(recipe.borrow(), job.cost(), slots)?, job))
         })

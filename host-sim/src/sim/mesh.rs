@@ -52,6 +52,12 @@ impl<D: Device + ?Sized> Mesh<D> {
         }
     }
 
+    /// Changes the length of a round, before the first has run.
+    pub(super) fn set_period(&mut self, period: u32) {
+        self.period = period.into();
+        self.transit = Transit::new(&self.radio, self.period);
+    }
+
     /// Starts a node, or restarts it with nothing in its RAM.
     pub fn boot(&mut self, node: usize) -> Result<()> {
         let (seed, period) = (self.radio.seed(), self.period);

@@ -24,7 +24,7 @@ pub use mesh::Mesh;
 pub use radio::Radio;
 pub use run::{Progress, RunOptions};
 pub use simulated::Simulated;
-pub use testbed::Testbed;
+pub use testbed::{Testbed, testbed_on};
 
 #[cfg(test)]
 mod tests;

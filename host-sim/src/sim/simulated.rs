@@ -1,7 +1,7 @@
 //! A node that runs in this process.
 
 use proxmesh::jobs::{AnyJob, Job};
-use proxmesh::math::Real;
+use proxmesh::math::{Real, Storage};
 use proxmesh::methods::{AnyMethod, Method};
 use proxmesh::node::{Boot, Config, ConfigError, Micros, Node};
 use proxmesh::wire::Frame;
@@ -11,24 +11,22 @@ use crate::error::{Error, Result};
 use crate::heap::Heap;
 
 /// Starts a node afresh.
-pub type Factory<T, M, J> = Box<dyn Fn(Boot) -> Result<Node<T, Heap, M, J>, ConfigError>>;
+type Factory<N> = Box<dyn Fn(Boot) -> Result<N, ConfigError>>;
 
-/// A [`Node`] on the heap, and the means to start it again.
-pub struct Simulated<T: Real, M, J, F = Factory<T, M, J>> {
+/// A [`Node`], and the means to start it again.
+pub struct Simulated<N, F = Factory<N>> {
     factory: F,
-    node: Option<Node<T, Heap, M, J>>,
+    node: Option<N>,
 }
 
-impl<T: Real, M, J> Simulated<T, M, J> {
+impl<N> Simulated<N> {
     /// A device that calls `factory` each time it boots.
-    pub fn new(
-        factory: impl Fn(Boot) -> Result<Node<T, Heap, M, J>, ConfigError> + 'static,
-    ) -> Self {
+    pub fn new(factory: impl Fn(Boot) -> Result<N, ConfigError> + 'static) -> Self {
         Self { factory: Box::new(factory), node: None }
     }
 
     /// The node, once it has booted.
-    pub fn node(&self) -> Option<&Node<T, Heap, M, J>> {
+    pub fn node(&self) -> Option<&N> {
         self.node.as_ref()
     }
 }
@@ -37,12 +35,15 @@ impl<T: Real, M, J> Simulated<T, M, J> {
 pub(super) fn configured<T: Real>(config: Vec<u8>) -> Box<dyn Device + Send> {
     let config = config.into_boxed_slice();
     let factory = move |boot| Node::from_config(&Config::decode(&config)?, boot);
-    Box::new(Simulated::<T, AnyMethod<T, Heap>, AnyJob<T, Heap>, _> { factory, node: None })
+    Box::new(Simulated::<Node<T, Heap, AnyMethod<T, Heap>, AnyJob<T, Heap>>, _> {
+        factory,
+        node: None,
+    })
 }
 
-impl<T: Real, M: Method<T>, J: Job<T>, F> Device for Simulated<T, M, J, F>
+impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, F> Device for Simulated<Node<T, S, M, J>, F>
 where
-    F: Fn(Boot) -> Result<Node<T, Heap, M, J>, ConfigError>,
+    F: Fn(Boot) -> Result<Node<T, S, M, J>, ConfigError>,
 {
     fn boot(&mut self, boot: Boot) -> Result<Micros> {
         Ok(self.node.insert((self.factory)(boot).map_err(Error::new)?).deadline())

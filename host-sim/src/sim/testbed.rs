@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use proxmesh::jobs::Job;
-use proxmesh::math::{BuildError, Real};
+use proxmesh::math::{BuildError, Real, Storage};
 use proxmesh::methods::Method;
-use proxmesh::node::{ConfigError, Node, Settings};
-use proxmesh::wire::Format;
+use proxmesh::node::{Boot, ConfigError, Node, Settings};
+use proxmesh::wire::{Format, NodeId};
 
 use super::{Device, Mesh, Radio, Simulated};
 use crate::error::{Error, Result};
@@ -14,43 +14,53 @@ use crate::heap::Heap;
 use crate::network::Graph;
 use crate::outcome::Traffic;
 
-/// Real nodes that exchange real frames. A node's id is its index.
-pub struct Testbed<T: Real, M, J> {
-    mesh: Mesh<Simulated<T, M, J>>,
+/// Real nodes that exchange real frames. Their ids count from 0, as in the radio's topology.
+///
+/// The crate's front page has an example.
+pub struct Testbed<T: Real, S: Storage, M, J> {
+    mesh: Mesh<Simulated<Node<T, S, M, J>>>,
     nodes: usize,
 }
 
-impl<T: Real, M: Method<T> + 'static, J: Job<T> + 'static> Testbed<T, M, J> {
-    /// Starts every node. `make(node, slots)` gives its method and job, for a table of `slots` slots.
+/// Nodes on the links of `graph`, whose values go on the air unrounded. `make(node, slots)` gives a
+/// node's method and job, for a table of `slots` slots.
+pub fn testbed_on<T: Real, M: Method<T> + 'static, J: Job<T> + 'static>(
+    graph: &Graph,
+    radio: Radio,
+    make: impl Fn(usize, usize) -> Result<(M, J), BuildError> + 'static,
+) -> Result<Testbed<T, Heap, M, J>> {
+    let (ids, seed): (Vec<_>, _) = ((0..radio.topology().nodes() as u32).collect(), radio.seed());
+    let links = |node| graph.planned_links(node, &ids, radio.topology());
+    let links: Vec<_> = (0..ids.len()).map(links).collect();
+    Testbed::new(radio, move |id, boot| {
+        let (links, mut settings) = (&links[id as usize], Settings::new(id));
+        (settings.seed, settings.format) = (seed, Format::exact::<T>());
+        let (method, job) = make(id as usize, links.len()).map_err(ConfigError::Method)?;
+        Node::new(settings, links.iter().copied(), method, job, boot)
+    })
+}
+
+impl<T: Real, S: Storage, M: Method<T> + 'static, J: Job<T> + 'static> Testbed<T, S, M, J> {
+    /// Switches on every node of the radio, by calling `start` with its id.
     ///
-    /// Values go on the air unrounded.
+    /// The testbed's rounds are as long as node 0's.
     pub fn new(
-        graph: &Graph,
         radio: Radio,
-        make: impl Fn(usize, usize) -> Result<(M, J), BuildError> + 'static,
+        start: impl Fn(NodeId, Boot) -> Result<Node<T, S, M, J>, ConfigError> + 'static,
     ) -> Result<Self> {
-        let nodes = radio.topology().nodes();
-        let ids: Vec<u32> = (0..nodes as u32).collect();
-        let common =
-            Settings { seed: radio.seed(), format: Format::exact::<T>(), ..Settings::new(0) };
-        let make = Rc::new(make);
+        let (nodes, start) = (radio.topology().nodes(), Rc::new(start));
         let device = |node: usize| {
-            let (make, links) = (make.clone(), graph.planned_links(node, &ids, radio.topology()));
-            Box::new(Simulated::new(move |boot| {
-                let (method, job) = make(node, links.len()).map_err(ConfigError::Method)?;
-                Node::new(
-                    Settings { id: node as u32, ..common },
-                    links.iter().copied(),
-                    method,
-                    job,
-                    boot,
-                )
-            }))
+            let start = start.clone();
+            Box::new(Simulated::new(move |boot| start(node as NodeId, boot)))
         };
-        let devices = (0..nodes).map(device).collect();
-        let mut mesh = Mesh::new(devices, radio, common.period);
-        (0..nodes).try_for_each(|node| mesh.boot(node))?;
-        Ok(Self { mesh, nodes })
+        let mut mesh = Mesh::new((0..nodes).map(device).collect(), radio, Settings::new(0).period);
+        for node in 0..nodes {
+            mesh.boot(node).map_err(|error| Error::new(format_args!("node {node}: {error}")))?;
+        }
+        let mut testbed = Self { mesh, nodes };
+        let period = testbed.nodes().next().map(|first| first.settings().period);
+        period.into_iter().for_each(|period| testbed.mesh.set_period(period));
+        Ok(testbed)
     }
 
     /// Runs this many rounds. It stops with an error after a round in which a node's step failed.
@@ -67,7 +77,11 @@ impl<T: Real, M: Method<T> + 'static, J: Job<T> + 'static> Testbed<T, M, J> {
         Ok(())
     }
 
-    /// Starts a time step at one node, and gives it these readings.
+    /// Starts a time step at one node, at `time` seconds, and gives it these readings.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such node.
     pub fn sample<'a>(
         &mut self,
         node: usize,
@@ -80,13 +94,13 @@ impl<T: Real, M: Method<T> + 'static, J: Job<T> + 'static> Testbed<T, M, J> {
     }
 
     /// The nodes, in order.
-    pub fn nodes(&self) -> impl Iterator<Item = &Node<T, Heap, M, J>> {
+    pub fn nodes(&self) -> impl Iterator<Item = &Node<T, S, M, J>> {
         (0..self.nodes).filter_map(|node| self.mesh.device(node).node())
     }
 
     /// Each node's estimate.
     pub fn estimates(&self) -> Vec<Vec<f64>> {
-        let estimate = |node: &Node<T, Heap, M, J>| {
+        let estimate = |node: &Node<T, S, M, J>| {
             let mut estimate = vec![0.0; node.outputs()];
             node.estimate(&mut estimate);
             estimate

@@ -43,6 +43,11 @@ impl Parameters {
         Self { penalty, relaxation, prox_iterations: 200, adapt_above: None, quiet: None }
     }
 
+    /// A penalty that starts here and adapts, for values that go on the air as `f32` or `f64`.
+    pub const fn adaptive(penalty: f64) -> Self {
+        Self { adapt_above: Some(LEAST_FLOOR as f32), ..Self::fixed(penalty, 0.9) }
+    }
+
     pub(super) fn are_valid(&self) -> bool {
         self.penalty > 0.0
             && self.relaxation > 0.0

@@ -1,4 +1,4 @@
-use proxmesh::math::nalgebra::{Matrix3, Matrix4x3, Vector3, Vector4};
+use nalgebra::{Matrix3, Matrix4x3, Vector3, Vector4};
 use proxmesh::math::operator::{L1, LeastSquares, Penalty, Quadratic, Separable, Zero};
 use proxmesh::math::solve::{Budget, SolveError, Stop, coordinate_descent};
 use proxmesh::math::vector::distance;

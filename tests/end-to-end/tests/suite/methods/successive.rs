@@ -9,7 +9,7 @@ use proxmesh::methods::shared::{BlockAverage, Selection};
 use proxmesh_sim::draws::Draws;
 use proxmesh_sim::heap::Heap;
 use proxmesh_sim::network::{Graph, Topology};
-use proxmesh_sim::sim::{Radio, Testbed};
+use proxmesh_sim::sim::{Radio, testbed_on};
 use serde_json::json;
 
 use super::problems::{NODES, lasso, scenario};
@@ -335,7 +335,7 @@ fn block_averaging_alone_finds_the_mean() {
             Ok((method, Plain(Composite::<f64, Heap, _, _>::new(100, Zero, Zero)?)))
         };
         let radio = Radio::new(topology.clone(), 1);
-        let mut network = Testbed::new(&Graph::one_way(&topology), radio, make).unwrap();
+        let mut network = testbed_on(&Graph::one_way(&topology), radio, make).unwrap();
         network.run(300).unwrap();
         for x in network.estimates() {
             assert!(distance(&x, mean.as_slice()) < 1e-9, "{selection:?}");
