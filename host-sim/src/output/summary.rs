@@ -145,7 +145,8 @@ impl Summary {
             || scores[startup_steps..].iter().flatten().filter(|_| status != Ending::Diverged);
         let over_steps = |figure: fn(&Score) -> f64| root_mean_square(scored().map(figure));
         let relative_error = over_steps(|score| score.relative);
-        let violation = scored().last().map(|score| score.violation).filter(|by| by.is_finite());
+        let violation =
+            scored().next_back().map(|score| score.violation).filter(|by| by.is_finite());
         let last = outcome.steps.last().into_iter().flat_map(|step| &step.estimates);
         let size = last.flatten().flatten().fold(0.0, |size: f64, value| size.max(value.abs()));
 

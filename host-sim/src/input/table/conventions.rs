@@ -44,9 +44,10 @@ impl Conventions {
     pub fn decimal(&self, text: &str, column: usize, written: Decimal) -> Option<Decimal> {
         let marks = self.marks.get_or_init(|| self.survey_marks(text));
         let column = marks.columns.get(column).copied().unwrap_or_default();
-        let (other, shows): (_, fn(Seen) -> (bool, bool)) = match written {
-            Decimal::Point => (Decimal::Comma, |seen| (seen.point, seen.comma)),
-            Decimal::Comma => (Decimal::Point, |seen| (seen.comma, seen.point)),
+        let other = if written == Decimal::Point { Decimal::Comma } else { Decimal::Point };
+        let shows = |seen: Seen| match written {
+            Decimal::Point => (seen.point, seen.comma),
+            Decimal::Comma => (seen.comma, seen.point),
         };
         // Spreadsheets write semicolons exactly where the comma is the decimal mark.
         let is_usual = match written {

@@ -13,13 +13,16 @@ use crate::problem::sites::too_many_nodes;
 use crate::scenario::Section;
 use crate::{Result, Warnings};
 
+/// A row's regressors, and then its y.
+type Sample = Box<[f64]>;
+
 /// The regressors' names, and the rows. A row with a gap is left out.
 pub(super) fn read(
     section: &Section,
     source: &TableSource,
     settings: ReadingSettings,
     warnings: &mut Warnings,
-) -> Result<(Vec<String>, Log<Box<[f64]>>)> {
+) -> Result<(Vec<String>, Log<Sample>)> {
     let mut table = Table::open(section, "samples", source, &["node", "y"])?;
     let (node, time, y) = (table.required("node")?, table.optional("time")?, table.required("y")?);
     let mut columns = table.remaining();
@@ -43,7 +46,7 @@ pub(super) fn read(
         }
         let time = time.map_or(Ok(Time::ZERO), |time| row.time(time))?;
         let cells = columns.iter().filter_map(|&column| measurement(&row, column).transpose());
-        let values = cells.collect::<Result<Box<[f64]>>>()?;
+        let values = cells.collect::<Result<Sample>>()?;
         if values.len() < columns.len() {
             first_gap.get_or_insert_with(|| row.error("a row with a gap is left out"));
             gaps += 1;

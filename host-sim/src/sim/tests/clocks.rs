@@ -70,7 +70,7 @@ fn widest_gap(keep_step: bool) -> u32 {
             let method = Auto::<f32, Heap>::new(parameters, &mut cost, links.len()).unwrap();
             let settings =
                 Settings { period: PERIOD as u32, keep_step, ..Settings::new(node as u32) };
-            Node::new(settings, links.clone(), method, Plain(cost), boot)
+            Node::<_, Heap, _, _>::new(settings, links.clone(), method, Plain(cost), boot)
         }))
     };
     let conditions =

@@ -21,9 +21,10 @@ fn charge(seed: u64, penalty: f32, weight: impl Fn(u32) -> f32) {
     // Tariffs have few levels, so the answer is seldom unique.
     prices[..SLOTS].fill_with(|| 0.1 + 0.05 * (4.0 * uniform::<f32, _>(rng)).floor());
     let mut rows = [[0.0; UNKNOWNS]; ROWS];
-    for slot in 0..SLOTS {
-        (rows[slot][slot], rows[slot][SLOTS], rows[SLOTS][slot]) = (1.0, -1.0, 1.0);
+    for (slot, row) in rows.iter_mut().enumerate().take(SLOTS) {
+        (row[slot], row[SLOTS]) = (1.0, -1.0);
     }
+    rows[SLOTS][..SLOTS].fill(1.0);
     let (mut lower, mut upper, mut most) =
         ([f32::NEG_INFINITY; ROWS], [1.0; ROWS], [3.0; UNKNOWNS]);
     (lower[SLOTS], upper[SLOTS], most[SLOTS]) = (30.0, 30.0, f32::INFINITY);
