@@ -21,7 +21,10 @@ impl Emulator {
     pub fn command(qemu: &Path, board: &str) -> Command {
         let mut command = Command::new(qemu);
         command.args(["-M", board, "-display", "none", "-monitor", "none"]);
-        command.args(["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]);
+        // The multiplexer's queue spares QEMU a change of threads per byte, which is most of the
+        // time that a run takes. No byte is 256, so none is taken for its escape key.
+        command.args(["-chardev", "stdio,id=uart,signal=off,mux=on", "-echr", "256"]);
+        command.args(["-serial", "chardev:uart"]);
         // The default of 1 GiB for translated code is too much for dozens of boards at once.
         command.args(["-accel", "tcg,tb-size=16"]);
         command
