@@ -15,7 +15,7 @@
 //!
 //! Each start of the node clears one more of the words after the record. The sequence number plus
 //! those words is its boot epoch. When they run out the record moves to the other slot, so a page is
-//! erased once in hundreds of starts.
+//! erased once in dozens or hundreds of starts.
 
 use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 use serde::{Deserialize, Serialize};

@@ -90,8 +90,8 @@ fn a_record_that_the_board_refuses_leaves_the_old_one_running() {
     // A well-formed installation around a configuration of an unknown version.
     let refused = console.provision(&[1, 26, 1, 200]).unwrap_err();
     assert_eq!(refused.to_string(), "the configuration has version 200");
-    let too_large = Refusal::Store(StoreError::TooLarge { capacity: 2032 });
-    assert_eq!(console.provision(&[0; 2033]), Err(Fault::Refused(too_large)));
+    let too_large = Refusal::Store(StoreError::TooLarge { capacity: 1008 });
+    assert_eq!(console.provision(&[0; 1009]), Err(Fault::Refused(too_large)));
     bench.reset(board);
     console.await_start().unwrap();
     assert_eq!(console.status().unwrap().id, 1);
