@@ -8,4 +8,4 @@ MEMORY
 }
 
 /* The stack that the RAM budget allows for. */
-_stack_budget = LENGTH(STACK);
+_stack_budget = DEFINED(_stack_size) ? _stack_size : LENGTH(STACK);

@@ -13,7 +13,8 @@ const KIB: u32 = 1024;
 /// Which images to build.
 #[derive(clap::Args)]
 pub struct Options {
-    /// Boards, or mps2-an386-f32 or mps2-an386-f64 for every method and job [default: every board]
+    /// Boards, mps2-an386-charging, or mps2-an386-f32 or -f64 for every method and job [default:
+    /// every board]
     #[arg(value_parser = Image::named)]
     images: Vec<Image>,
 }
@@ -34,12 +35,14 @@ impl Footprint {
         Ok(Self { flash: program as u32 + store, ram: elf.statics + elf.symbol("_stack_budget")? })
     }
 
-    /// mps2-an386 has none: it is there to hold everything.
-    fn budget(board: Board) -> Option<Self> {
-        match board {
-            Board::Microbit => Some(Self { flash: 64 * KIB, ram: 8 * KIB }),
-            Board::Nrf52840 => Some(Self { flash: 96 * KIB, ram: 24 * KIB }),
-            Board::Mps2An386 => None,
+    /// The others run only under QEMU, with all the room that it gives.
+    fn budget(image: Image) -> Option<Self> {
+        match image {
+            Image::Field(Board::Microbit) => Some(Self { flash: 64 * KIB, ram: 8 * KIB }),
+            Image::Field(Board::Nrf52840) => Some(Self { flash: 96 * KIB, ram: 24 * KIB }),
+            // Half a MiB of this flash is the board's store.
+            Image::Charging => Some(Self { flash: 608 * KIB, ram: 64 * KIB }),
+            _ => None,
         }
     }
 
@@ -68,7 +71,7 @@ pub fn build(compiler: &Compiler, images: impl IntoIterator<Item = Image>) -> Re
     for image in images {
         let path = image.build(compiler)?;
         let used = Footprint::of(&Elf::read(&path)?)?;
-        match Footprint::budget(image.board()).map(|budget| used.check(budget)) {
+        match Footprint::budget(image).map(|budget| used.check(budget)) {
             None => println!("{}", path.display()),
             Some(Ok(sizes)) => println!("{}: {sizes}", path.display()),
             Some(Err(error)) => return Err(error.context(image.name())),
@@ -83,7 +86,7 @@ mod tests {
 
     #[test]
     fn one_byte_over_either_budget_fails() {
-        let budget = Footprint::budget(Board::Microbit).unwrap();
+        let budget = Footprint::budget(Image::Field(Board::Microbit)).unwrap();
         assert!(Footprint { flash: 65_536, ram: 8192 }.check(budget).is_ok());
         assert!(Footprint { flash: 65_537, ram: 8192 }.check(budget).is_err());
         assert!(Footprint { flash: 65_536, ram: 8193 }.check(budget).is_err());

@@ -20,6 +20,8 @@ pub enum Image {
     FullF32,
     /// The same in `f64`.
     FullF64,
+    /// `auto` on a car's charging plan, on mps2-an386.
+    Charging,
     /// The core's unit tests.
     CoreTests(Board),
 }
@@ -28,7 +30,7 @@ impl Image {
     /// Every image that runs a node.
     pub fn nodes() -> impl Iterator<Item = Self> {
         let field = Board::value_variants().iter().copied().map(Self::Field);
-        field.chain([Self::FullF32, Self::FullF64])
+        field.chain([Self::FullF32, Self::FullF64, Self::Charging])
     }
 
     /// Every image there is.
@@ -62,6 +64,7 @@ impl Image {
             Self::Field(board) => board.to_string(),
             Self::FullF32 => "mps2-an386-f32".to_owned(),
             Self::FullF64 => "mps2-an386-f64".to_owned(),
+            Self::Charging => "mps2-an386-charging".to_owned(),
             Self::CoreTests(board) => format!("{board}-tests"),
         }
     }
@@ -70,7 +73,7 @@ impl Image {
     pub fn board(self) -> Board {
         match self {
             Self::Field(board) | Self::CoreTests(board) => board,
-            Self::FullF32 | Self::FullF64 => Board::Mps2An386,
+            Self::FullF32 | Self::FullF64 | Self::Charging => Board::Mps2An386,
         }
     }
 
@@ -78,6 +81,7 @@ impl Image {
         match self {
             Self::Field(_) => "field",
             Self::FullF32 | Self::FullF64 => "full",
+            Self::Charging => "charging",
             Self::CoreTests(_) => "core-tests",
         }
     }
@@ -96,7 +100,7 @@ impl Image {
         command.args(match self {
             Self::CoreTests(_) => ["--package", "core-tests"],
             Self::FullF64 => ["--features", "mps2-an386,f64"],
-            Self::Field(_) | Self::FullF32 => ["--features", self.board().name()],
+            Self::Field(_) | Self::FullF32 | Self::Charging => ["--features", self.board().name()],
         });
         command
     }

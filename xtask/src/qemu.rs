@@ -24,6 +24,9 @@ pub struct Options {
     /// The nodes that run as firmware, such as 1,2,3 [default: all]
     #[arg(long, value_name = "IDS")]
     nodes: Option<OsString>,
+    /// Another of the board's images, such as mps2-an386-charging.
+    #[arg(long)]
+    image: Option<OsString>,
     /// Stop after this many time steps.
     #[arg(long, value_name = "K")]
     samples: Option<OsString>,
@@ -50,6 +53,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
     command.arg("--builder").arg(env::current_exe()?);
     let flags = [
         ("--nodes", options.nodes.as_slice()),
+        ("--image", options.image.as_slice()),
         ("--samples", options.samples.as_slice()),
         ("--out", options.out.as_slice()),
         ("--set", &options.set),

@@ -75,7 +75,7 @@ impl Firmware {
                     | Refusal::Store(StoreError::TooLarge { .. }),
                 ) => Error::new(format!(
                     "{image} cannot run this scenario: {fault}. A board's field image holds `auto` \
-                     on a field in f32; on mps2-an386 every method and job runs"
+                     on a field in f32; mps2-an386-f32 and -f64 hold every method and job"
                 )),
                 _ => Error::failure(format!("{image} under QEMU: {fault}")),
             }

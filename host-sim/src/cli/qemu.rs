@@ -26,6 +26,9 @@ pub struct Options {
     /// The nodes that run as firmware [default: all]
     #[arg(long, value_name = "IDS", value_delimiter = ',')]
     nodes: Option<Vec<u32>>,
+    /// Another of the board's images, such as mps2-an386-charging
+    #[arg(long)]
+    image: Option<String>,
     /// The emulator
     #[arg(long, value_name = "PROGRAM", default_value = "qemu-system-arm")]
     qemu: PathBuf,
@@ -61,11 +64,17 @@ impl Options {
         (0..deployment.problem.nodes().len()).map(device).collect()
     }
 
-    /// The image for this board and this precision. Whether the network fits it, the board says.
+    /// By default, the image for this board and precision. Whether the network fits it, the board says.
     fn image(&self, deployment: &Deployment) -> Result<PathBuf> {
-        let name = match self.board.as_str() {
-            FULL_BOARD => format!("{FULL_BOARD}-{}", deployment.precision),
-            board => board.to_owned(),
+        let name = match (&self.image, self.board.as_str()) {
+            (Some(name), board) if name.starts_with(board) => name.clone(),
+            (Some(name), board) => {
+                return Err(Error::new(format_args!(
+                    "--image: `{name}` is not an image for {board}"
+                )));
+            }
+            (None, FULL_BOARD) => format!("{FULL_BOARD}-{}", deployment.precision),
+            (None, board) => board.to_owned(),
         };
         if let Some(builder) = &self.builder {
             let status = Command::new(builder).args(["firmware", &name]).status();

@@ -15,7 +15,7 @@ use crate::support::{Finished, Sandbox};
 
 impl Sandbox {
     /// Asserts that `proxmesh run ARGUMENTS` gives the same files when these nodes run as firmware.
-    /// No nodes means all. A node costs about 0.1 s of CPU per 1,000 bytes that it hears.
+    /// No nodes means all. A node costs about 2 ms of CPU per frame that it hears.
     #[track_caller]
     pub fn assert_same_bits(&self, image: Image, nodes: &[u32], arguments: &str) {
         let simulated = self.run(&format!("run {arguments} --out simulated"));
@@ -39,6 +39,9 @@ impl Sandbox {
             .arg(tools::qemu())
             .arg("--images")
             .arg(image.path().parent().unwrap());
+        if image == Image::Charging {
+            command.arg("--image").arg(image.path().file_stem().unwrap());
+        }
         command.args(nodes.iter().map(|node| format!("--nodes={node}")));
         Finished::of(command.args(arguments.split_whitespace()))
     }

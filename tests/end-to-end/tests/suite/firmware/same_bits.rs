@@ -84,9 +84,20 @@ fn dpgm_in_f64() {
 
 #[test]
 fn every_kind_of_job() {
-    for kind in ["regression", "locate", "charging"] {
+    for kind in ["regression", "locate"] {
         let arguments = "example --samples 2 --set run.rounds=10";
         example(kind).assert_same_bits(Image::FullF32, &[1], arguments);
+    }
+}
+
+/// The image faults if its stack overflows, and its build checks the rest of its RAM.
+#[test]
+fn a_car_with_24_slots_in_64_kib() {
+    let dir = example("charging");
+    let cost = "--set problem.objective=cost --set problem.prices=prices.csv";
+    for keys in ["--set network.secure=true", cost] {
+        dir.assert_same_bits(Image::Charging, &[1], &format!("example --set run.rounds=20 {keys}"));
+        assert_eq!(dir.estimates("emulated").iter().filter(|row| row.node == 1).count(), 24);
     }
 }
 

@@ -18,6 +18,8 @@ pub enum Image {
     Mps2,
     /// `auto` on a field, on a Cortex-M0.
     Microbit,
+    /// `auto` on a charging plan, on a Cortex-M4F with a stack of 16 KiB.
+    Charging,
 }
 
 impl Image {
@@ -26,10 +28,11 @@ impl Image {
     }
 
     pub(super) fn path(self) -> &'static Path {
-        static BUILT: [OnceLock<PathBuf>; 4] = [const { OnceLock::new() }; 4];
+        static BUILT: [OnceLock<PathBuf>; 5] = [const { OnceLock::new() }; 5];
         let name = match self {
             Self::FullF32 => "mps2-an386-f32",
             Self::FullF64 => "mps2-an386-f64",
+            Self::Charging => "mps2-an386-charging",
             Self::Mps2 | Self::Microbit => self.board(),
         };
         BUILT[self as usize].get_or_init(|| {
