@@ -47,6 +47,7 @@ any_job! {
     Program: ProgramParameters,
     Resource: ResourceParameters,
     Charging: ChargingParameters,
+    Partitioned: PartitionedParameters,
 }
 
 impl<T: Real, S: Storage> Job<T> for AnyJob<T, S> {

@@ -121,6 +121,23 @@ impl<T: Real, S: Storage> Program<T, S> {
     pub(crate) fn program(&self) -> solve::Program<'_, T> {
         self.data.program()
     }
+
+    /// Tells the solver that the next call has another Hessian than the last.
+    pub(crate) fn refresh(&mut self) {
+        self.solver.refresh();
+    }
+
+    /// Solves the program with `hessian` in place of P, and with `linear` taken from q.
+    pub(crate) fn solve_with(
+        &mut self,
+        hessian: &[T],
+        linear: &[T],
+        x: &mut [T],
+        budget: Budget<T>,
+    ) -> Solution<T> {
+        let program = solve::Program { hessian, ..self.data.program() };
+        self.solver.solve(&program, Pull { weight: T::ZERO, linear }, x, ample(&program, budget))
+    }
 }
 
 /// An exchange of constraints is a small step, and a solve that stops short is not even feasible.

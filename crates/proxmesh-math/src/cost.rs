@@ -6,6 +6,7 @@ use crate::Real;
 use crate::share::Party;
 use crate::solve::{Budget, Solution};
 use crate::surrogate::{Parts, Surrogate};
+use crate::stack::Stack;
 
 /// Bounds on the eigenvalues of a smooth function's Hessian.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -101,6 +102,11 @@ pub trait Cost<T: Real> {
 
     /// The node's share and its plan, if this cost is a [`Dual`](crate::share::Dual).
     fn party(&mut self) -> Option<Party<'_, T>> {
+        None
+    }
+
+    /// The cost as a part of a partitioned problem, if it is one.
+    fn stack(&mut self) -> Option<&mut dyn Stack<T>> {
         None
     }
 }

@@ -11,6 +11,7 @@ pub mod random;
 pub mod share;
 pub mod solve;
 pub mod surrogate;
+pub mod stack;
 pub mod vector;
 
 mod composite;

@@ -96,6 +96,7 @@ macro_rules! catalogue {
 }
 
 // Stored configurations hold these codes, so none is ever changed or used again.
+// Two methods may have one name if they are for different couplings.
 catalogue! {
     0 "auto" => auto { Auto },
     1 "dpgm" => consensus::dpgm { Dpgm },
@@ -114,6 +115,10 @@ catalogue! {
     15 "rsdd" => resource::rsdd { Rsdd },
     16 "ddpm" => resource::ddpm { Ddpm },
     17 "dual-subgradient" => resource::dual_subgradient { DualSubgradient },
+    18 "pdd" => partitioned::pdd { Pdd },
+    19 "pdd-async" => partitioned::pdd { PddAsync },
+    20 "pcd" => partitioned::pcd { Pcd },
+    21 "auto" => auto { AutoTied },
 }
 
 impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {

@@ -37,6 +37,8 @@ pub struct CostFacts {
     pub nonsmooth: bool,
     /// Whether that part differs from node to node.
     pub own_constraints: bool,
+    /// Whether a node of a partitioned problem has a constraint on a neighbour's variable.
+    pub joint_constraints: bool,
     /// Whether the costs change from one time step to the next.
     pub online: bool,
 }

@@ -8,6 +8,7 @@
 pub mod auto;
 pub mod consensus;
 pub mod resource;
+pub mod partitioned;
 pub mod shared;
 
 mod catalogue;

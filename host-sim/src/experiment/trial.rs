@@ -71,7 +71,8 @@ impl Trial {
     ) -> Result<Rig> {
         let text = format!("problem.kind = \"experiment\"\n[method]\n{}", self.keys);
         let scenario = Scenario::from_text(&text, &[])?;
-        let (method, topology) = (Entry::of(&scenario)?, radio.topology());
+        let method = Entry::of(&scenario)?.for_coupling(self.cost.coupling);
+        let topology = radio.topology();
         let graph = match method.profile.links {
             Links::OneWay => Graph::one_way(topology),
             Links::TwoWay | Links::Chosen => Graph::two_way(topology),

@@ -1,9 +1,9 @@
 //! From the links table to the nodes that take part.
 
-use super::settings::NetworkKeys;
+use super::settings::{NetworkKeys, require};
 use crate::error::{Result, Warnings, list};
 use crate::input::read_links;
-use crate::network::{Partition, Topology, USABLE};
+use crate::network::{Graph, Partition, Topology, USABLE};
 use crate::problem::Problem;
 use crate::scenario::Section;
 
@@ -27,6 +27,20 @@ pub(super) fn topology(
         }
     }
     Ok(topology)
+}
+
+/// The links that the problem itself asks for, if it does.
+pub(super) fn tied(
+    section: &Section,
+    keys: &NetworkKeys,
+    problem: &dyn Problem,
+    topology: &Topology,
+) -> Result<Option<Graph>> {
+    let is_linked = |a, b| topology.delivery(a, b).min(topology.delivery(b, a)) > 0.0;
+    let Some(pairs) = problem.ties(&is_linked).transpose()? else { return Ok(None) };
+    let cause = "cannot be used where the problem itself names each node's neighbours";
+    require(section, "neighbours", keys.neighbours.is_none(), cause)?;
+    Ok(Some(Graph::two_way(&Topology::from_edges(topology.nodes(), pairs))))
 }
 
 /// Every node, less the relays that no usable links join to a node with readings.

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use proxmesh::methods::{Catalogued, Facts, Profile, Visitor, visit_catalogue};
+use proxmesh::methods::{Catalogued, Coupling, Facts, Profile, Visitor, visit_catalogue};
 
 use crate::error::Result;
 use crate::heap::{Heap, OwnedRecipe};
@@ -17,7 +17,13 @@ static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
 
 /// Every `method.name`.
 pub fn method_names() -> Vec<&'static str> {
-    CATALOGUE.iter().map(|entry| entry.name).collect()
+    let mut names = Vec::new();
+    for entry in CATALOGUE.iter() {
+        if !names.contains(&entry.name) {
+            names.push(entry.name);
+        }
+    }
+    names
 }
 
 /// Whether the method with this name can run on a problem with this one's coupling.
@@ -45,6 +51,12 @@ impl Entry {
         let name = &scenario.method_name;
         let found = CATALOGUE.iter().find(|entry| entry.name == name);
         found.ok_or_else(|| scenario.method.unknown_value("name", name, &method_names()))
+    }
+
+    /// The method of the same name that is made for this coupling, or else this one.
+    pub(crate) fn for_coupling(&'static self, coupling: Coupling) -> &'static Self {
+        let mut namesakes = CATALOGUE.iter().filter(|entry| entry.name == self.name);
+        namesakes.find(|entry| entry.profile.couplings.contains(&coupling)).unwrap_or(self)
     }
 
     pub(crate) fn plan(&self, section: &Section, facts: &Facts) -> Result<MethodPlan> {

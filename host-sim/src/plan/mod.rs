@@ -55,6 +55,8 @@ pub struct Deployment {
     pub(crate) topology: Topology,
     /// Those that the method uses. Where nodes find their own, those that they are likely to find.
     pub(crate) graph: Graph,
+    /// Whether the problem itself names those links, so that no other path can stand in for one.
+    pub(crate) is_tied: bool,
     /// Every node's settings, but for its id.
     pub(crate) settings: Settings,
     /// What the simulator does to the radio and the clocks.
@@ -82,6 +84,7 @@ impl Deployment {
         let method = Entry::of(scenario)?;
         let is_default = method.profile.links == Links::Chosen;
         let jobs = problem.plan(if is_default { Scaling::Conditioned } else { Scaling::AsGiven });
+        let method = method.for_coupling(jobs.facts.coupling);
         assumptions::check(scenario, method, &*problem, &jobs.facts)?;
 
         let listed = links::topology(&scenario.network, &network, problem.nodes(), warnings)?;
@@ -98,14 +101,16 @@ impl Deployment {
         };
         let Packing { format, one_frame, neighbours } = load.pack();
         let discovery = discovery::limits(&scenario.network, &network, &jobs.facts, neighbours)?;
-        let graph = match (discovery, method.profile.links) {
+        let tied = links::tied(&scenario.network, &network, &*problem, &listed)?;
+        let is_tied = tied.is_some();
+        let graph = tied.unwrap_or_else(|| match (discovery, method.profile.links) {
             (Some(limits), _) => Graph::chosen(&listed, limits.wanted.into()),
             (None, Links::Chosen) => {
                 Graph::chosen(&listed, network.neighbours.unwrap_or(neighbours))
             }
             (None, Links::TwoWay) => Graph::two_way(&listed),
             (None, Links::OneWay) => Graph::one_way(&listed),
-        };
+        });
 
         let topology = listed.with_loss(network.loss);
         let rounds = run.rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
@@ -147,6 +152,7 @@ impl Deployment {
             secure: network.secure,
             topology,
             graph,
+            is_tied,
             settings: Settings {
                 network: network.id,
                 seed,

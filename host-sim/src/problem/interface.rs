@@ -36,6 +36,15 @@ pub trait Problem: Send + Sync {
         None
     }
 
+    /// The pairs of nodes that must talk to each other, where the problem itself names them. It is
+    /// an error if `is_linked` denies such a pair.
+    fn ties(
+        &self,
+        _is_linked: &dyn Fn(usize, usize) -> bool,
+    ) -> Option<crate::Result<Vec<[usize; 2]>>> {
+        None
+    }
+
     /// A fresh judge for one run.
     fn judge(&self) -> Box<dyn Judge + '_>;
 

@@ -33,6 +33,15 @@ pub(super) fn of_split(
 ) -> Option<Status> {
     let ids = deployment.problem.nodes();
     let live: Vec<_> = (0..ids.len()).filter(|&node| reports[node].is_some()).collect();
+    if deployment.is_tied {
+        let pairs = live.iter().flat_map(|&node| {
+            deployment.graph.neighbours(node).iter().map(move |other| [node, other.node])
+        });
+        let mut pairs = pairs.filter(|&[_, other]| reports[other].is_some());
+        let [a, b] = pairs.find(|&[a, b]| !is_open(a, b))?.map(|node| ids[node]);
+        let cause = format!("nodes {a} and {b} have variables in common, and their link is cut");
+        return Some(Status::Split(cause));
+    }
     let outside = |graph: &Graph| {
         let cut_off = graph.keeping(is_open).cut_off(&live);
         let nodes = if cut_off.len() == 1 { "node" } else { "nodes" };

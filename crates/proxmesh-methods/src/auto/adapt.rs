@@ -5,7 +5,7 @@
 //! mean is slow to arrive, and ρ goes down. Windows lengthen, so ρ settles.
 
 use proxmesh_math::vector::{add_scaled, copy, distance, dot, rows, set_scaled};
-use proxmesh_math::{Buffer, CapacityError, Real, Storage};
+use proxmesh_math::{Buffer, CapacityError, Real};
 use rand_core::Rng;
 
 /// A factor of two, in the fixed-point logarithms of this file.
@@ -21,6 +21,9 @@ const SHORTEST_WINDOW: u16 = 3;
 const LONGEST_WINDOW: u16 = 256;
 /// A window with this many times the last one's squared movement means that the problem has changed.
 const SURGE: f32 = 1e4;
+/// Where ‖z‖² is this many times ‖ρx‖², the rounding of z shows in x. A node at rest then raises a
+/// lowered penalty again.
+const SWAMPED: f64 = 256.0;
 
 /// A penalty, as a number of quarter octaves from the planned one. Zero is the planned one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,27 +72,36 @@ impl<T: Real> Moment<'_, T> {
     }
 }
 
-pub(super) struct Adaptation<T: Real, S: Storage> {
+/// `B` holds as many values as a [`Moment`]'s x.
+pub(super) struct Adaptation<T, B> {
     /// The logarithm of the penalty over the planned one.
     level: i32,
     /// Movement below this share of the values' size may be rounding.
     floor: T,
+    /// The most that a wide gap takes off one window's correction.
+    dive: i32,
     /// The rounds since the start or the last surge, and those left in this window.
     age: u16,
     left: u16,
     movement: f32,
     /// What the window began with.
-    x: S::Vector<T>,
-    sketch: S::Vector<T>,
+    x: B,
+    sketch: B,
     signs: u32,
 }
 
-impl<T: Real, S: Storage> Adaptation<T, S> {
+impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
     pub fn new(start: &[T], floor: T) -> Result<Self, CapacityError> {
-        let mut x: S::Vector<T> = Buffer::zeros(start.len())?;
+        let mut x = B::zeros(start.len())?;
         copy(&mut x, start);
         let (sketch, left) = (Buffer::zeros(start.len())?, SHORTEST_WINDOW);
-        Ok(Self { level: 0, floor, age: 0, left, movement: f32::MAX, x, sketch, signs: 0 })
+        let (dive, movement) = (4 * OCTAVE, f32::MAX);
+        Ok(Self { level: 0, floor, dive, age: 0, left, movement, x, sketch, signs: 0 })
+    }
+
+    /// One that lowers the penalty in small steps only.
+    pub fn gentle(self) -> Self {
+        Self { dive: 0, ..self }
     }
 
     pub fn rung(&self) -> Rung {
@@ -113,12 +125,15 @@ impl<T: Real, S: Storage> Adaptation<T, S> {
         let (primal, dual) =
             (now.penalty * distance(now.x, &self.x), distance(scratch, &self.sketch));
         let (primal, dual) = (T::of_count(now.degree) * primal * primal, dual * dual);
+        let size = dot(now.edges, now.edges);
         // A drift that is too slow for one window adds up over several.
-        if now.degree > 0 && primal + dual > self.floor * self.floor * dot(now.edges, now.edges) {
+        if now.degree > 0 && primal + dual > self.floor * self.floor * size {
             self.correct(primal.to_f32(), dual.to_f32());
             self.signs = rng.next_u32();
             copy(&mut self.x, now.x);
             now.sketch(self.signs, &mut self.sketch);
+        } else if T::of(SWAMPED) * now.penalty * now.penalty * dot(now.x, now.x) < size {
+            self.level = (self.level + 2 * OCTAVE).min(self.level.max(0));
         }
         self.left = (SHORTEST_WINDOW + self.age / 7).min(LONGEST_WINDOW);
     }
@@ -129,7 +144,7 @@ impl<T: Real, S: Storage> Adaptation<T, S> {
         // While constraints are being found x also moves under a good penalty, so only a wide gap
         // brings it down quickly.
         let gentle = (excess + LEAN).clamp(-OCTAVE / 2, OCTAVE);
-        let steep = (excess + 2 * OCTAVE).clamp(-4 * OCTAVE, 0);
+        let steep = (excess + 2 * OCTAVE).clamp(-self.dive, 0);
         self.level = (self.level + (gentle + steep) / 2).clamp(-REACH, REACH);
         if primal + dual > SURGE * self.movement {
             self.age = 0;

@@ -19,9 +19,12 @@
 //! ends agree, in the norm that the two penalties weigh, so the answer does not depend on them.
 
 mod adapt;
+mod edge;
 mod quiet;
+mod tied;
 mod tuning;
 
+pub use tied::AutoTied;
 pub use tuning::{Parameters, Quiet, Settings};
 
 use proxmesh_math::solve::{Budget, SolveError};
@@ -29,6 +32,7 @@ use proxmesh_math::vector::{add_scaled, row, row_mut, rows, rows_mut, set_scaled
 use proxmesh_math::{Buffer, BuildError, Cost, Pull, Real, Storage};
 
 use self::adapt::{Adaptation, Moment, Rung};
+use self::edge::Edge;
 use self::quiet::{PACE, Rest};
 use crate::shared::starting_point;
 use crate::{
@@ -41,10 +45,7 @@ const INNER_ACCURACY: f64 = 0.05;
 
 /// One node's state.
 pub struct Auto<T: Real, S: Storage> {
-    planned_penalty: T,
-    rung: Rung,
-    penalty: T,
-    relaxation: T,
+    edge: Edge<T>,
     budget: Budget<T>,
     x: S::Vector<T>,
     /// z_j, a row per slot.
@@ -52,29 +53,17 @@ pub struct Auto<T: Real, S: Storage> {
     edge_sum: S::Vector<T>,
     /// The number of live neighbours at the last turn.
     degree: usize,
-    adaptation: Option<Adaptation<T, S>>,
+    adaptation: Option<Adaptation<T, S::Vector<T>>>,
     rest: Option<Rest<T, S>>,
-}
-
-impl<T: Real, S: Storage> Auto<T, S> {
-    /// Changes ρ, and keeps the multipliers z_j − ρx as they are.
-    fn move_to(&mut self, rung: Rung) {
-        let penalty = self.planned_penalty * rung.factor();
-        for z in rows_mut(&mut self.edges, self.x.len()) {
-            add_scaled(z, penalty - self.penalty, &self.x);
-        }
-        (self.rung, self.penalty) = (rung, penalty);
-    }
 }
 
 impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
     fn begin(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {
-        if let Some(rung) = self.adaptation.as_ref().map(Adaptation::rung)
-            && rung != self.rung
-        {
-            self.move_to(rung);
-        }
         let width = self.x.len();
+        if let Some(adaptation) = &self.adaptation {
+            let rise = self.edge.move_to(adaptation.rung());
+            rows_mut(&mut self.edges, width).for_each(|z| add_scaled(z, rise, &self.x));
+        }
         let mut degree = 0;
         self.edge_sum.fill(T::ZERO);
         for (z, _) in rows(&self.edges, width).zip(context.links).filter(|(_, link)| link.is_live())
@@ -84,19 +73,19 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         }
         if degree == 0 {
             // Alone, a node takes proximal point steps: its own cost may have no minimum.
-            set_scaled(&mut self.edge_sum, self.penalty, &self.x);
+            set_scaled(&mut self.edge_sum, self.edge.penalty, &self.x);
         }
         let pull =
-            Pull { weight: self.penalty * T::of_count(degree.max(1)), linear: &self.edge_sum };
+            Pull { weight: self.edge.penalty * T::of_count(degree.max(1)), linear: &self.edge_sum };
         context.cost.prox(pull, &mut self.x, self.budget)?;
         for (z, _) in
             rows_mut(&mut self.edges, width).zip(context.links).filter(|(_, link)| !link.is_live())
         {
-            set_scaled(z, self.penalty, &self.x);
+            set_scaled(z, self.edge.penalty, &self.x);
         }
         self.degree = degree;
         if let Some(adaptation) = &mut self.adaptation {
-            let now = Moment { penalty: self.penalty, x: &self.x, edges: &self.edges, degree };
+            let now = Moment { penalty: self.edge.penalty, x: &self.x, edges: &self.edges, degree };
             adaptation.tick(&now, &mut self.edge_sum, context.rng);
         }
         if let Some(rest) = &mut self.rest {
@@ -110,11 +99,7 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         if self.rest.as_ref().is_some_and(Rest::is_silent) {
             return None;
         }
-        let z = row(&self.edges, self.x.len(), slot);
-        for ((value, &x), &z) in values.iter_mut().zip(&*self.x).zip(z) {
-            *value = T::TWO * self.penalty * x - z;
-        }
-        Some(Message { tag: self.rung.tag(), len: z.len(), exact: false })
+        Some(self.edge.compose(&self.x, row(&self.edges, self.x.len(), slot), values))
     }
 
     fn hear(&mut self, slot: usize, part: Part<'_, T>) {
@@ -124,22 +109,13 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
             adaptation.follow(theirs, self.degree);
         }
         if let Some(rest) = &mut self.rest {
-            rest.notice(z, part.values, self.penalty);
+            rest.notice(z, part.values, self.edge.penalty);
         }
-        if theirs == self.rung {
-            z.iter_mut().zip(part.values).for_each(|(z, &m)| *z += self.relaxation * (m - *z));
-            return;
-        }
-        let their_penalty = self.planned_penalty * theirs.factor();
-        let mismatch = (self.penalty - their_penalty) / (self.penalty + their_penalty);
-        for ((z, &m), &x) in z.iter_mut().zip(part.values).zip(self.x.iter().skip(part.offset)) {
-            let own = T::TWO * self.penalty * x - *z;
-            *z += self.relaxation * (m + mismatch * (m + own) - *z);
-        }
+        self.edge.hear(theirs, part, &self.x, z);
     }
 
     fn forget(&mut self, slot: usize) {
-        set_scaled(row_mut(&mut self.edges, self.x.len(), slot), self.penalty, &self.x);
+        set_scaled(row_mut(&mut self.edges, self.x.len(), slot), self.edge.penalty, &self.x);
     }
 
     fn estimate(&self) -> &[T] {
@@ -174,16 +150,13 @@ impl<T: Real, S: Storage> Catalogued<T> for Auto<T, S> {
         cost: &mut dyn Cost<T>,
         slots: usize,
     ) -> Result<Self, BuildError> {
-        let Parameters { penalty, relaxation, prox_iterations, adapt_above, quiet } = parameters;
+        let Parameters { prox_iterations, adapt_above, quiet, .. } = parameters;
         if !parameters.are_valid() {
             return Err(BuildError::Parameters);
         }
         let x: S::Vector<T> = starting_point(cost)?;
         let mut method = Self {
-            planned_penalty: T::of(penalty),
-            rung: Rung::default(),
-            penalty: T::of(penalty),
-            relaxation: T::of(relaxation),
+            edge: Edge::new(&parameters),
             budget: Budget { relative: T::of(INNER_ACCURACY), ..Budget::tight(prox_iterations) },
             edges: Buffer::zeros(cost.dimension().saturating_mul(slots))?,
             edge_sum: Buffer::zeros(cost.dimension())?,

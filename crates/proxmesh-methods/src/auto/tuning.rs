@@ -3,7 +3,7 @@
 use proxmesh_math::Real;
 use serde::{Deserialize, Serialize};
 
-use crate::{Facts, SettingError};
+use crate::{Coupling, Facts, SettingError};
 
 /// Movement below this share of the values is too near the rounding of `f32` to adapt by.
 const LEAST_FLOOR: f64 = 1e-5;
@@ -98,6 +98,10 @@ pub(super) fn plan(settings: &Settings, facts: &Facts) -> Result<Parameters, Set
 fn penalty(facts: &Facts) -> f64 {
     let (cost, graph) = (&facts.cost, &facts.graph);
     let curvature = cost.usual_curvature();
+    if cost.coupling == Coupling::Neighbours {
+        // The ties' gauges have already taken in the shape of the problem.
+        return curvature;
+    }
     let coupling = Real::sqrt(graph.connectivity * graph.mean_degree);
     if !coupling.is_normal() {
         return curvature;

@@ -5,6 +5,7 @@ mod blocks;
 mod diminishing;
 mod inbox;
 mod push_sum;
+mod spans;
 mod tracking;
 mod weights;
 
@@ -14,6 +15,7 @@ pub use blocks::Selection;
 pub use diminishing::{Diminishing, Shrink, Steps};
 pub use inbox::{Inbox, Silent};
 pub(crate) use push_sum::PushSum;
+pub(crate) use spans::{Spans, stack_of};
 pub use tracking::Tracking;
 pub use weights::Weights;
 

@@ -1,24 +1,28 @@
 //! The central solution of a program, under any coupling.
 
 use std::ops::Range;
+use std::borrow::Cow;
 
 use nalgebra::{DMatrix, DVector};
 use proxmesh::math::vector::{distance, dot, norm};
 use proxmesh::methods::Coupling;
 
-use super::Program;
 use super::agent::{Agent, is_convex};
 use super::local::Local;
 use super::units::Units;
+use super::{Program, neighbours};
 use crate::problem::central::Qp;
 use crate::problem::score::agreement;
 use crate::problem::{Judge, Score, Unsolvable};
+
+/// The most variables whose whole Hessian is tested for convexity, as a dense matrix.
+const LARGEST_DENSE: usize = 1000;
 
 pub(super) struct ProgramJudge<'a> {
     program: &'a Program,
     units: Units,
     /// The agents that the last solution is for.
-    live: Vec<&'a Agent>,
+    live: Vec<Cow<'a, Agent>>,
     solution: Vec<f64>,
     optimum: f64,
 }
@@ -34,11 +38,30 @@ impl<'a> ProgramJudge<'a> {
         0..self.program.agents[0].limits.len() + self.program.agents[0].balances.len()
     }
 
+    /// Two nodes that use a variable agree on it only through its owner. So once the owner is off,
+    /// each has a variable of its own in that place.
+    fn free_the_orphans(&mut self, awake_since: &[Option<usize>]) {
+        let Units { centre, units, .. } = &mut self.units;
+        centre.truncate(self.program.size);
+        units.truncate(self.program.size);
+        for agent in &mut self.live {
+            for k in 0..agent.size() {
+                let variable = agent.variables[k];
+                if awake_since[neighbours::owner(self.program, variable)].is_none() {
+                    agent.to_mut().variables[k] = units.len();
+                    centre.push(centre[variable]);
+                    units.push(units[variable]);
+                }
+            }
+        }
+    }
+
     /// The live agents' program in working coordinates, with or without its cost, and with these sums.
     fn assemble(&self, with_cost: bool, sums: Range<usize>) -> Qp {
         // A peak is one more variable, in the cost's unit.
-        let peak = self.program.peak.then_some(self.program.size);
-        let mut whole = Qp::new(self.program.size + peak.iter().count());
+        let size = self.units.units.len();
+        let peak = self.program.peak.then_some(size);
+        let mut whole = Qp::new(size + peak.iter().count());
         peak.iter().filter(|_| with_cost).for_each(|&peak| whole.linear[peak] = 1.0);
         for agent in &self.live {
             let (local, variables) = (Local::new(agent, &self.units), &agent.variables);
@@ -112,19 +135,32 @@ impl<'a> ProgramJudge<'a> {
         Some(Unsolvable::Infeasible(cause))
     }
 
-    /// Agents that share one x may offset each other's negative curvature.
+    /// Agents that share variables may offset each other's negative curvature.
     fn is_convex(&self) -> bool {
-        let size = self.program.size;
-        let total = || self.live.iter().fold(DMatrix::zeros(size, size), |sum, a| sum + &a.hessian);
+        let size = self.units.units.len();
+        let total = || {
+            let mut total = DMatrix::zeros(size, size);
+            for agent in &self.live {
+                for (&row, entries) in agent.variables.iter().zip(agent.hessian.row_iter()) {
+                    let entries = agent.variables.iter().zip(entries.iter());
+                    entries.for_each(|(&column, entry)| total[(row, column)] += entry);
+                }
+            }
+            total
+        };
         self.live.iter().all(|agent| agent.is_convex)
-            || self.program.coupling == Coupling::Consensus && is_convex(&total())
+            || size <= LARGEST_DENSE && is_convex(&total())
     }
 }
 
 impl Judge for ProgramJudge<'_> {
     fn solve(&mut self, _: usize, awake_since: &[Option<usize>]) -> Result<(), Unsolvable> {
         let agents = self.program.agents.iter().zip(awake_since);
-        self.live = agents.filter_map(|(agent, awake)| awake.map(|_| agent)).collect();
+        self.live =
+            agents.filter_map(|(agent, awake)| awake.map(|_| Cow::Borrowed(agent))).collect();
+        if self.program.coupling == Coupling::Neighbours {
+            self.free_the_orphans(awake_since);
+        }
         let outcome = if self.is_convex() && !self.live.is_empty() {
             self.assemble(true, self.sums()).solve()
         } else {
@@ -153,7 +189,10 @@ impl Judge for ProgramJudge<'_> {
     fn score(&self, estimates: &[Option<Vec<f64>>]) -> Score {
         let reports = || {
             let pairs = self.program.agents.iter().zip(estimates);
-            pairs.filter_map(|(agent, estimate)| Some((agent, estimate.as_ref()?)))
+            pairs.filter_map(|(agent, estimate)| {
+                let solved = self.live.binary_search_by_key(&agent.node, |live| live.node);
+                Some((solved.map_or(agent, |place| &self.live[place]), estimate.as_ref()?))
+            })
         };
         let mut values = self.solution.clone();
         for (agent, estimate) in reports() {

@@ -7,8 +7,10 @@ mod agent;
 mod consensus;
 mod coupling;
 mod file;
+mod gauge;
 mod judge;
 mod local;
+mod neighbours;
 mod resource;
 mod units;
 
@@ -28,12 +30,6 @@ struct Settings {
     file: PathBuf,
 }
 
-/// Makes the nodes' jobs for one coupling.
-type Planner = fn(&Program, &Units) -> JobPlan;
-
-const PLANNERS: &[(Coupling, Planner)] =
-    &[(Coupling::Consensus, consensus::plan), (Coupling::Resource, resource::plan)];
-
 struct Program {
     path: PathBuf,
     coupling: Coupling,
@@ -44,7 +40,6 @@ struct Program {
     agents: Vec<Agent>,
     /// The number of variables in the whole network.
     size: usize,
-    planner: Planner,
 }
 
 pub(super) fn load(section: &Section, _: &mut Warnings) -> Result<Box<dyn Problem>> {
@@ -54,11 +49,8 @@ pub(super) fn load(section: &Section, _: &mut Warnings) -> Result<Box<dyn Proble
     let coupling = Coupling::from(file.coupling);
     let (agents, size) =
         coupling::tie(coupling, file.agents).map_err(|cause| Error::in_file(&path, cause))?;
-    let Some(&(_, planner)) = PLANNERS.iter().find(|(planned, _)| *planned == coupling) else {
-        return Err(Error::in_file(&path, "this build has no job for that coupling"));
-    };
     let nodes = agents.iter().map(|agent| agent.node).collect();
-    let program = Program { path, coupling, peak: file.peak, nodes, agents, size, planner };
+    let program = Program { path, coupling, peak: file.peak, nodes, agents, size };
     resource::check(&program)?;
     Ok(Box::new(program))
 }
@@ -84,7 +76,16 @@ impl Problem for Program {
 
     fn plan(&self, scaling: Scaling) -> JobPlan {
         let units = Units::of(self);
-        (self.planner)(self, &if scaling == Scaling::AsGiven { units.as_given() } else { units })
+        let units = if scaling == Scaling::AsGiven { units.as_given() } else { units };
+        match self.coupling {
+            Coupling::Consensus => consensus::plan(self, &units),
+            Coupling::Resource => resource::plan(self, &units),
+            Coupling::Neighbours => neighbours::plan(self, &units),
+        }
+    }
+
+    fn ties(&self, is_linked: &dyn Fn(usize, usize) -> bool) -> Option<Result<Vec<[usize; 2]>>> {
+        (self.coupling == Coupling::Neighbours).then(|| neighbours::pairs(self, is_linked))
     }
 
     fn not_convex(&self) -> Option<Error> {

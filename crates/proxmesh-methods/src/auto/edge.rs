@@ -1,0 +1,52 @@
+//! What a node does at its end of each edge.
+
+use proxmesh_math::Real;
+
+use super::Parameters;
+use super::adapt::Rung;
+use crate::{Message, Part};
+
+pub(super) struct Edge<T> {
+    planned_penalty: T,
+    rung: Rung,
+    /// ρ.
+    pub penalty: T,
+    /// r.
+    relaxation: T,
+}
+
+impl<T: Real> Edge<T> {
+    pub fn new(parameters: &Parameters) -> Self {
+        let (penalty, relaxation) = (T::of(parameters.penalty), T::of(parameters.relaxation));
+        Self { planned_penalty: penalty, rung: Rung::default(), penalty, relaxation }
+    }
+
+    /// Changes ρ, and returns its rise. That many times x, added to z, keeps the multiplier z − ρx.
+    pub fn move_to(&mut self, rung: Rung) -> T {
+        let before = self.penalty;
+        (self.rung, self.penalty) = (rung, self.planned_penalty * rung.factor());
+        self.penalty - before
+    }
+
+    /// m = 2ρx − z.
+    pub fn compose(&self, x: &[T], z: &[T], values: &mut [T]) -> Message {
+        for ((value, &x), &z) in values.iter_mut().zip(x).zip(z) {
+            *value = T::TWO * self.penalty * x - z;
+        }
+        Message { tag: self.rung.tag(), len: z.len(), exact: false }
+    }
+
+    /// Moves `z`, the entries that `part` stands for, toward a message sent under `theirs`.
+    pub fn hear(&self, theirs: Rung, part: Part<'_, T>, x: &[T], z: &mut [T]) {
+        if theirs == self.rung {
+            z.iter_mut().zip(part.values).for_each(|(z, &m)| *z += self.relaxation * (m - *z));
+            return;
+        }
+        let their_penalty = self.planned_penalty * theirs.factor();
+        let mismatch = (self.penalty - their_penalty) / (self.penalty + their_penalty);
+        for ((z, &m), &x) in z.iter_mut().zip(part.values).zip(x.iter().skip(part.offset)) {
+            let own = T::TWO * self.penalty * x - *z;
+            *z += self.relaxation * (m + mismatch * (m + own) - *z);
+        }
+    }
+}
