@@ -5,8 +5,8 @@ use core::ops::Range;
 use crate::Real;
 use crate::share::Party;
 use crate::solve::{Budget, Solution};
-use crate::surrogate::{Parts, Surrogate};
 use crate::stack::Stack;
+use crate::surrogate::{Parts, Surrogate};
 
 /// Bounds on the eigenvalues of a smooth function's Hessian.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -10,8 +10,8 @@ pub mod operator;
 pub mod random;
 pub mod share;
 pub mod solve;
-pub mod surrogate;
 pub mod stack;
+pub mod surrogate;
 pub mod vector;
 
 mod composite;

@@ -7,8 +7,8 @@
 
 pub mod auto;
 pub mod consensus;
-pub mod resource;
 pub mod partitioned;
+pub mod resource;
 pub mod shared;
 
 mod catalogue;

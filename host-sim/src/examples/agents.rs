@@ -1,17 +1,23 @@
-//! Generated agents that share a resource, and their `program.json`.
+//! Generated agents that share a resource or some variables, and their `program.json`.
 
 use serde::Serialize;
 
-use super::ExampleFile;
+use super::{ExampleFile, generate};
 
 /// One agent, under the keys of `program.json`. What is empty is left out.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Agent {
     pub node: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub uses: Vec<u32>,
     #[serde(rename = "P", skip_serializing_if = "Vec::is_empty")]
     pub hessian: Vec<Vec<f64>>,
     #[serde(rename = "q")]
     pub linear: Vec<f64>,
+    #[serde(rename = "r", skip_serializing_if = "Option::is_none")]
+    pub constant: Option<f64>,
     #[serde(rename = "A")]
     pub rows: Vec<Vec<f64>>,
     /// An infinite limit is written as `null`.
@@ -60,9 +66,19 @@ pub(super) fn tidy(value: f64) -> f64 {
 
 /// `program.json`, with a line for each agent. With `peak`, the largest sum is the cost.
 pub(crate) fn program(agents: &[Agent], peak: bool) -> ExampleFile {
+    let coupling =
+        if agents.iter().any(|of| of.size.is_some()) { "neighbours" } else { "resource" };
     let line = |agent| serde_json::to_string(agent).expect("lists of numbers are valid JSON");
     let agents = agents.iter().map(line).collect::<Vec<_>>().join(",\n");
     let peak = if peak { r#" "peak": true,"# } else { "" };
-    let text = format!("{{\"coupling\": \"resource\",{peak} \"agents\": [\n{agents}\n]}}\n");
+    let text = format!("{{\"coupling\": \"{coupling}\",{peak} \"agents\": [\n{agents}\n]}}\n");
     ExampleFile { name: "program.json", text }
+}
+
+/// `links.csv` for `two_way = true`, where agents use each other in pairs.
+pub(super) fn links(agents: &[Agent]) -> ExampleFile {
+    let rows = agents.iter().flat_map(|Agent { node, uses, .. }| {
+        uses.iter().filter(move |&other| other > node).map(move |other| format!("{node},{other}"))
+    });
+    generate::table("links.csv", "the nodes that have variables in common", "from,to", rows)
 }

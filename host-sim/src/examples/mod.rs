@@ -6,8 +6,10 @@ mod field;
 mod generate;
 mod locate;
 pub(crate) mod microgrid;
+mod network_utility;
 mod program;
 mod regression;
+mod state_estimation;
 pub(crate) mod thermostats;
 
 use std::fs::{self, File};
@@ -29,6 +31,8 @@ pub const ALL: &[Example] = &[
     charging::EXAMPLE,
     microgrid::EXAMPLE,
     thermostats::EXAMPLE,
+    state_estimation::EXAMPLE,
+    network_utility::EXAMPLE,
 ];
 
 /// A scenario and the tables that it names.

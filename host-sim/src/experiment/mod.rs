@@ -4,6 +4,7 @@ mod costs;
 mod findings;
 pub mod graphs;
 pub mod measure;
+mod partitioned;
 mod room;
 mod trial;
 
@@ -24,6 +25,8 @@ macro_rules! experiments {
 }
 
 experiments! {
+    "pdd-qp" => pdd_qp, "PDD solves a partitioned quadratic program (Notarnicola's thesis, 3.4.1)";
+    "pcd-qp" => pcd_qp, "PCD descends on one that is not convex (Notarnicola's thesis, 3.4.2)";
     "rsdd-microgrid" => rsdd_microgrid, "RSDD runs a microgrid (Notarnicola's thesis, 5.5)";
     "ddpm-peak" => ddpm_peak, "DDPM flattens the peak of heat pumps (Notarnicola's thesis, 5.6.2)";
 }

@@ -17,6 +17,7 @@ mod triangle;
 pub use interface::{
     EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, Score, Supply, Unsolvable,
 };
+pub(crate) use program::generated_program;
 
 use proxmesh::math::Packed;
 

@@ -5,7 +5,6 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::file::{Matrix, Written};
-use crate::input::limits::MAX_DIMENSION;
 
 /// Collections of test problems write this, or more, for a limit that is not there.
 const NO_LIMIT: f64 = 1e20;
@@ -61,12 +60,12 @@ pub(super) struct Agent {
 
 impl Agent {
     /// Checks what can be checked alone. Its variables are numbered from 0 for now.
-    pub fn check(written: &Written) -> Result<Self, String> {
+    pub fn check(written: &Written, largest: usize) -> Result<Self, String> {
         let linear = written.linear.as_deref().ok_or("`q` is missing; write zeros for no cost")?;
         let size = linear.len();
-        if !(1..=MAX_DIMENSION).contains(&size) {
+        if !(1..=largest).contains(&size) {
             return Err(format!(
-                "`q` has {size} entries; it must have from 1 to the limit of {MAX_DIMENSION}"
+                "`q` has {size} entries; it must have from 1 to the limit of {largest}"
             ));
         }
         check_range("q", linear)?;

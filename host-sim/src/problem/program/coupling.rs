@@ -7,10 +7,12 @@ use super::file::Written;
 use crate::input::limits::{MAX_DIMENSION, MAX_NODES};
 use crate::problem::sites::too_many_nodes;
 
-/// The agents in rising order of node, and the number of variables in the network.
+/// The agents in rising order of node, and the number of variables in the network. An agent may
+/// have up to `largest`.
 pub(super) fn tie(
     coupling: Coupling,
     mut written: Vec<Written>,
+    largest: usize,
 ) -> Result<(Vec<Agent>, usize), String> {
     if written.is_empty() {
         return Err("`agents` is empty".to_owned());
@@ -23,7 +25,7 @@ pub(super) fn tie(
         return Err(about(pair[0].node, "duplicate: two agents have this `node`"));
     }
     let check = |agent: &Written| {
-        let checked = check_keys(coupling, agent).and_then(|()| Agent::check(agent));
+        let checked = check_keys(coupling, agent).and_then(|()| Agent::check(agent, largest));
         checked.map_err(|cause| about(agent.node, cause))
     };
     let mut agents = written.iter().map(check).collect::<Result<Vec<_>, _>>()?;

@@ -1,7 +1,7 @@
 //! The central solution of a program, under any coupling.
 
-use std::ops::Range;
 use std::borrow::Cow;
+use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 use proxmesh::math::vector::{distance, dot, norm};

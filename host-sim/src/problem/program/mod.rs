@@ -20,6 +20,7 @@ use proxmesh::methods::Coupling;
 use serde::Deserialize;
 
 use super::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, numbered};
+use crate::input::limits::MAX_DIMENSION;
 use crate::scenario::Section;
 use crate::{Error, Result, Warnings};
 use agent::Agent;
@@ -45,10 +46,18 @@ struct Program {
 pub(super) fn load(section: &Section, _: &mut Warnings) -> Result<Box<dyn Problem>> {
     let settings: Settings = section.parse()?;
     let text = section.read("file", &settings.file)?;
-    let (file, path): (file::File, _) = (text.json()?, text.path);
+    build(text.json()?, text.path, MAX_DIMENSION)
+}
+
+/// An experiment's program, whose agents may have more variables than a user's.
+pub(crate) fn generated_program(json: &str) -> Result<Box<dyn Problem>> {
+    build(serde_json::from_str(json).map_err(Error::failure)?, "program.json".into(), usize::MAX)
+}
+
+fn build(file: file::File, path: PathBuf, largest: usize) -> Result<Box<dyn Problem>> {
     let coupling = Coupling::from(file.coupling);
-    let (agents, size) =
-        coupling::tie(coupling, file.agents).map_err(|cause| Error::in_file(&path, cause))?;
+    let (agents, size) = coupling::tie(coupling, file.agents, largest)
+        .map_err(|cause| Error::in_file(&path, cause))?;
     let nodes = agents.iter().map(|agent| agent.node).collect();
     let program = Program { path, coupling, peak: file.peak, nodes, agents, size };
     resource::check(&program)?;

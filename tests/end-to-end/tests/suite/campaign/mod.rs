@@ -5,6 +5,7 @@ mod case;
 mod consensus;
 mod faults;
 mod network;
+mod partitioned;
 mod resource;
 
 use std::ops::{ControlFlow, Range};
@@ -26,6 +27,7 @@ const KINDS: &[Kind] = &[
     Kind { name: "program", draw: consensus::program, can_discover: true },
     Kind { name: "resource", draw: resource::program, can_discover: true },
     Kind { name: "charging", draw: resource::charging, can_discover: true },
+    Kind { name: "partitioned", draw: partitioned::program, can_discover: false },
 ];
 
 /// The most that a node may be off, as a share of the largest optimum's norm.

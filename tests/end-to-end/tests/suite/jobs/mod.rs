@@ -2,6 +2,7 @@
 
 mod field;
 mod locate;
+mod neighbours;
 mod program;
 mod regression;
 

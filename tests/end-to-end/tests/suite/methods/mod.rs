@@ -2,10 +2,12 @@
 
 mod ddpg;
 mod dpgm;
+mod partitioned;
 pub mod problems;
 mod recursions;
 pub mod resource;
 mod successive;
+pub mod tied;
 mod wells;
 
 use proxmesh::math::vector::{distance, norm};
@@ -52,6 +54,10 @@ pub const TABLE: &[Line] = &[
     Line("ddpm", shared_peak, 3000),
     Line("dual-subgradient", shared_limits, 10_000),
     Line("dual-subgradient", shared_peak, 10_000),
+    Line("auto", tied::joint_limits, 300),
+    Line("pdd", tied::joint_limits, 1000),
+    Line("pdd-async", tied::joint_limits, 2000),
+    Line("pcd", tied::own_bounds, 1000),
 ];
 
 /// The largest relative distance of a node from the central optimum.
