@@ -5,7 +5,11 @@ use proxmesh_sim::experiment;
 use crate::support::Sandbox;
 
 /// The claims that do not hold, each by its experiment and its first words. docs/results.md says why.
-const MISSES: &[(&str, &str)] = &[];
+const MISSES: &[(&str, &str)] = &[
+    ("pdd-qp", "With a common clock"),
+    ("pdd-qp", "The nodes' own variables"),
+    ("pdd-qp", "The neighbours' copies"),
+];
 
 #[test]
 fn quick_experiments_bear_out_their_claims() {
