@@ -106,6 +106,7 @@ catalogue! {
     5 "diging" => consensus::diging { Diging },
     6 "dgd" => consensus::dgd { Dgd },
     7 "prox-tracking" => consensus::prox_tracking { ProxTracking },
+    8 "dppd" => consensus::dppd { Dppd },
     9 "next" => consensus::next { Next },
     10 "sonata" => consensus::sonata { Sonata },
     11 "block-sonata" => consensus::block_sonata { BlockSonata },

@@ -41,6 +41,8 @@ pub struct CostFacts {
     pub joint_constraints: bool,
     /// Whether the costs change from one time step to the next.
     pub online: bool,
+    /// For a shared resource, whether every node's cost is strictly convex in its own variables.
+    pub curved_shares: bool,
 }
 
 impl CostFacts {
@@ -79,6 +81,8 @@ pub struct GraphFacts {
     pub mean_degree: f64,
     /// The largest number of neighbours.
     pub most_degree: usize,
+    /// Whether any link works one way only.
+    pub has_one_way_links: bool,
     /// The most hops between two nodes, or an upper bound.
     pub diameter: usize,
     /// The second least eigenvalue of the graph's Laplacian, λ₂.

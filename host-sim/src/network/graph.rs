@@ -159,6 +159,8 @@ impl Graph {
             nodes: members.len(),
             mean_degree: degrees().sum::<usize>() as f64 / members.len().max(1) as f64,
             most_degree: degrees().max().unwrap_or(0),
+            has_one_way_links: (members.iter().flat_map(|&node| &self.neighbours[node]))
+                .any(|other| other.direction != Direction::Both),
             diameter: (reach(Direction::In) + reach(Direction::Out))
                 .min(members.len().saturating_sub(1)),
             connectivity: plain.least,

@@ -6,6 +6,7 @@ pub mod ddpg;
 pub mod dgd;
 pub mod diging;
 pub mod dpgm;
+pub mod dppd;
 pub mod next;
 pub mod nids;
 pub mod p_extra;

@@ -81,6 +81,8 @@ pub(super) fn plan(program: &Program, units: &Units) -> JobPlan {
     };
     let (response, price) = (usual(|of, by| of.response / by), usual(|of, by| of.price * by));
     let facts = CostFacts::of_prices(sums, response, price);
+    let is_curved = |of: &Member| of.local.curvature[0] > 1e-9 * of.local.curvature[1];
+    let facts = CostFacts { curved_shares: members.iter().all(is_curved), ..facts };
     JobPlan { recipes: members.iter().map(recipe).collect(), facts, one_frame: false }
 }
 

@@ -2,6 +2,7 @@
 
 mod ddpg;
 mod dpgm;
+mod dppd;
 mod partitioned;
 pub mod problems;
 mod recursions;
@@ -36,6 +37,8 @@ pub const TABLE: &[Line] = &[
     Line("dgd", lasso, 10_000),
     Line("prox-tracking", lasso, 300),
     Line("prox-tracking", own_sets, 1000),
+    Line("dppd", lasso, 10_000),
+    Line("dppd", own_sets, 40_000),
     Line("next", lasso, 500),
     Line("sonata", lasso, 500),
     Line("block-sonata", lasso, 2000),

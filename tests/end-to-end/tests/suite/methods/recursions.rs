@@ -86,6 +86,15 @@ fn prox_tracking() {
 }
 
 #[test]
+fn dppd() {
+    let step = |x: Nodes, k: usize| {
+        let reach = curvatures() * (STEP / (k as f64).sqrt());
+        (weights() * x + reach.component_mul(&centres())).component_div(&reach.add_scalar(1.0))
+    };
+    assert_iterates("dppd method.power=0.5", &(1..=ITERATIONS).fold(zero(), step));
+}
+
+#[test]
 fn ddpg_with_local_steps_and_with_acceleration() {
     let (softness, l1) = (curvatures().map(|h| 1.0 / h), 3.0);
     let arcs: Vec<_> = EDGES.iter().flat_map(|&[i, j]| [[i, j], [j, i]]).collect();
