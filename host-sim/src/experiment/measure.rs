@@ -1,9 +1,12 @@
 //! Figures of a network's estimates, and their course over the rounds.
 
+use std::fmt::Display;
+
 use proxmesh::math::vector::{add_scaled, distance};
 
 use super::{Curve, Rig};
 use crate::error::Result;
+use crate::output::number::rounded;
 
 /// Runs `rounds` rounds. Before the first and after every `stride`, `figures` gives each curve a
 /// point, whose x is the count of rounds.
@@ -31,6 +34,11 @@ pub fn last(curve: &[[f64; 2]]) -> f64 {
     curve.last().map_or(f64::NAN, |&[_, y]| y)
 }
 
+/// The mean y of some points.
+pub(super) fn level(curve: &[[f64; 2]]) -> f64 {
+    curve.iter().map(|[_, y]| y).sum::<f64>() / curve.len() as f64
+}
+
 /// The x from which a curve stays under `level`. It is infinite if the curve does not end there.
 pub fn settles_at(curve: &[[f64; 2]], level: f64) -> f64 {
     let tail = curve.iter().rev().take_while(|&&[_, y]| y < level);
@@ -47,4 +55,10 @@ pub fn mean(estimates: &[Vec<f64>]) -> Vec<f64> {
 /// ‖x − 1 ⊗ `point`‖, for the nodes' estimates stacked into x.
 pub fn stacked_distance(estimates: &[Vec<f64>], point: &[f64]) -> f64 {
     estimates.iter().map(|x| distance(x, point)).map(|miss| miss * miss).sum::<f64>().sqrt()
+}
+
+/// Named figures, for a claim: `DPGM 0.01, NIDS 3.2e-9`.
+pub(super) fn listed(figures: impl IntoIterator<Item = (impl Display, f64)>) -> String {
+    let entries = figures.into_iter().map(|(name, figure)| format!("{name} {}", rounded(figure)));
+    Vec::from_iter(entries).join(", ")
 }

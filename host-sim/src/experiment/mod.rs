@@ -6,6 +6,7 @@ pub mod graphs;
 pub mod measure;
 mod partitioned;
 mod room;
+mod sparse_signal;
 mod trial;
 
 pub use costs::Squares;
@@ -25,6 +26,11 @@ macro_rules! experiments {
 }
 
 experiments! {
+    "dpgm-static" => dpgm_static, "Sparse regression with noise on the air (Bastianello et al., V-B)";
+    "dpgm-online" => dpgm_online, "A sparse signal that moves (Bastianello et al., V-C)";
+    "prox-tracking-lp" => prox_tracking_lp, "A linear program (Falsone and Prandini, 4)";
+    "dppd-wireless" => dppd_wireless, "A shared limit on changing links (Li, Feng and Xie, IV)";
+    "ddpg-lasso" => ddpg_lasso, "A lasso in a box (Notarnicola, 2.5.2)";
     "pdd-qp" => pdd_qp, "PDD solves a partitioned quadratic program (Notarnicola's thesis, 3.4.1)";
     "pcd-qp" => pcd_qp, "PCD descends on one that is not convex (Notarnicola's thesis, 3.4.2)";
     "rsdd-microgrid" => rsdd_microgrid, "RSDD runs a microgrid (Notarnicola's thesis, 5.5)";

@@ -3,7 +3,7 @@
 use std::fmt::{Debug, Write};
 
 use proxmesh::jobs::{Job, ReadingError};
-use proxmesh::math::{CapacityError, Cost};
+use proxmesh::math::{BuildError, CapacityError, Cost};
 use proxmesh::methods::{AnyMethod, BuildMethod, CostFacts, Facts, Links};
 
 use crate::error::Result;
@@ -61,13 +61,13 @@ impl Trial {
         radio: Radio,
         job: impl Fn(usize) -> Result<J, CapacityError> + 'static,
     ) -> Result<Rig> {
-        self.start_boxed(radio, Box::new(move |node| Ok(BoxedJob(Box::new(job(node)?)))))
+        self.start_boxed(radio, Box::new(move |node| Ok(BoxedJob::new(job(node)?))))
     }
 
-    fn start_boxed(
+    pub(super) fn start_boxed(
         &self,
         radio: Radio,
-        job: Box<dyn Fn(usize) -> Result<BoxedJob, CapacityError>>,
+        job: Box<dyn Fn(usize) -> Result<BoxedJob, BuildError>>,
     ) -> Result<Rig> {
         let text = format!("problem.kind = \"experiment\"\n[method]\n{}", self.keys);
         let scenario = Scenario::from_text(&text, &[])?;
@@ -89,6 +89,12 @@ impl Trial {
 
 /// Any job, on the heap.
 pub struct BoxedJob(Box<dyn Job<f64>>);
+
+impl BoxedJob {
+    pub(super) fn new(job: impl Job<f64> + 'static) -> Self {
+        Self(Box::new(job))
+    }
+}
 
 impl Job<f64> for BoxedJob {
     fn cost(&mut self) -> &mut dyn Cost<f64> {

@@ -6,6 +6,8 @@ use crate::support::Sandbox;
 
 /// The claims that do not hold, each by its experiment and its first words. docs/results.md says why.
 const MISSES: &[(&str, &str)] = &[
+    ("dpgm-static", "With noise, PG-EXTRA levels off"),
+    ("dpgm-online", "With noise, DPGM has the least error"),
     ("pdd-qp", "With a common clock"),
     ("pdd-qp", "The nodes' own variables"),
     ("pdd-qp", "The neighbours' copies"),
