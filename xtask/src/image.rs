@@ -24,6 +24,10 @@ pub enum Image {
     Charging,
     /// The core's unit tests.
     CoreTests(Board),
+    /// The QP solver on a recorded sequence, on mps2-an386.
+    BenchQp,
+    /// The deployed node on recorded rounds.
+    BenchRound(Board),
 }
 
 impl Image {
@@ -35,7 +39,8 @@ impl Image {
 
     /// Every image there is.
     pub fn all() -> impl Iterator<Item = Self> {
-        Self::nodes().chain(Board::EMULATED.map(Self::CoreTests))
+        let benches = Board::EMULATED.map(Self::BenchRound).into_iter().chain([Self::BenchQp]);
+        Self::nodes().chain(Board::EMULATED.map(Self::CoreTests)).chain(benches)
     }
 
     /// The image that runs a node and has this [`name`](Self::name).
@@ -66,14 +71,16 @@ impl Image {
             Self::FullF64 => "mps2-an386-f64".to_owned(),
             Self::Charging => "mps2-an386-charging".to_owned(),
             Self::CoreTests(board) => format!("{board}-tests"),
+            Self::BenchQp => "mps2-an386-bench-qp".to_owned(),
+            Self::BenchRound(board) => format!("{board}-bench-round"),
         }
     }
 
     /// The board that it is for.
     pub fn board(self) -> Board {
         match self {
-            Self::Field(board) | Self::CoreTests(board) => board,
-            Self::FullF32 | Self::FullF64 | Self::Charging => Board::Mps2An386,
+            Self::Field(board) | Self::CoreTests(board) | Self::BenchRound(board) => board,
+            Self::FullF32 | Self::FullF64 | Self::Charging | Self::BenchQp => Board::Mps2An386,
         }
     }
 
@@ -83,6 +90,8 @@ impl Image {
             Self::FullF32 | Self::FullF64 => "full",
             Self::Charging => "charging",
             Self::CoreTests(_) => "core-tests",
+            Self::BenchQp => "bench-qp",
+            Self::BenchRound(_) => "bench-round",
         }
     }
 
@@ -99,6 +108,7 @@ impl Image {
         ]);
         command.args(match self {
             Self::CoreTests(_) => ["--package", "core-tests"],
+            Self::BenchQp | Self::BenchRound(_) => ["--package", "bench"],
             Self::FullF64 => ["--features", "mps2-an386,f64"],
             Self::Field(_) | Self::FullF32 | Self::Charging => ["--features", self.board().name()],
         });

@@ -8,7 +8,7 @@ use crate::board::Board;
 use crate::image::Image;
 use crate::process::{self, Run};
 use crate::tools::{self, Compiler};
-use crate::{chip_tests, firmware, qemu};
+use crate::{bench, chip_tests, firmware, qemu};
 
 /// Tests that the image holds only to fail, by a panic and by overflowing the stack.
 const CANARIES: [&str; 2] = ["canary::panics", "canary::overflows_the_stack"];
@@ -35,6 +35,10 @@ pub fn run(options: &Options) -> Result<()> {
     }
     for board in boards {
         results.push((format!("core on {board}"), on_chip(&compiler, &qemu, board, filter)));
+    }
+    if options.board.is_none() && "budgets".contains(filter) {
+        let held = bench::check_budgets(&compiler).map(|()| "held".to_owned());
+        results.push(("instruction budgets".to_owned(), held));
     }
 
     println!();

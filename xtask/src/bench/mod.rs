@@ -4,7 +4,10 @@
 //! [`BENCHMARKS`].
 #![allow(dead_code)]
 
+mod chip;
 mod figure;
+mod qp;
+mod round;
 mod meter;
 mod reading;
 mod scale;
@@ -19,6 +22,7 @@ use clap::builder::PossibleValuesParser;
 
 use self::figure::Figure;
 use crate::process::{self, Run};
+use crate::tools::Compiler;
 
 struct Benchmark {
     name: &'static str,
@@ -27,6 +31,8 @@ struct Benchmark {
 
 const BENCHMARKS: &[Benchmark] = &[
     // In the order of docs/performance.md.
+    Benchmark { name: "round", run: round::run },
+    Benchmark { name: "qp", run: qp::run },
     Benchmark { name: "speed", run: speed::run },
     Benchmark { name: "scale", run: scale::run },
     Benchmark { name: "reading", run: reading::run },
@@ -95,4 +101,12 @@ pub fn run(options: &Options) -> Result<()> {
     print!("\n{}", figure::table(&figures));
     ensure!(failed.is_empty(), "could not measure {}", failed.join(", "));
     Ok(())
+}
+
+/// Holds our own instruction counts and sizes to their budgets. It needs no peer.
+pub fn check_budgets(compiler: &Compiler) -> Result<()> {
+    let Bench { folder, .. } = Bench::new("budgets", &[])?;
+    chip::record_workloads(&folder)?;
+    round::check(compiler, &folder)?;
+    qp::check(compiler, &folder)
 }

@@ -17,6 +17,8 @@ const RUST: &str = "rustc-web cargo-web rust-web-src rust-web-clippy libstd-rust
 const QEMU: &str = "qemu-system-arm qemu-system-common qemu-system-data libfdt1 libcapstone4 \
     libpmem1 librdmacm1 libibverbs1 libslirp0 libvdeplug2 libndctl6 libdaxctl1 libnl-3-200 \
     libnl-route-3-200 libkmod2";
+const GCC: &str = "gcc-arm-none-eabi binutils-arm-none-eabi libnewlib-arm-none-eabi libnewlib-dev \
+    libisl23 libmpc3 libmpfr6 libgmp10";
 const HOST: &str = "x86_64-unknown-linux-gnu";
 
 /// Starts a script, which sits at the top of the unpacked tree and uses that tree's libraries.
@@ -43,6 +45,17 @@ pub fn qemu(cache: &Path) -> Result<PathBuf> {
         apt.unpack(QEMU.split_whitespace(), root)?;
         script(qemu, &format!("{PREAMBLE}\nexec \"$root/usr/bin/qemu-system-arm\" \"$@\""))?;
         Command::new(qemu).arg("--version").read().map(drop)
+    })
+}
+
+/// The script that starts Debian's C compiler for Cortex-M, with newlib.
+pub fn gcc(cache: &Path) -> Result<PathBuf> {
+    once(cache, "gcc", "arm-none-eabi-gcc", |apt, root, gcc| {
+        apt.unpack(GCC.split_whitespace(), root)?;
+        let start = r#"exec "$root/usr/bin/arm-none-eabi-gcc" -isystem "$root/usr/include/newlib" \
+    -B "$root/usr/lib/arm-none-eabi/newlib" "$@""#;
+        script(gcc, &format!("{PREAMBLE}\n{start}"))?;
+        Command::new(gcc).arg("--version").read().map(drop)
     })
 }
 

@@ -6,7 +6,6 @@
 
 mod browser;
 mod debian;
-#[allow(dead_code)]
 mod python;
 
 use std::env;
@@ -16,11 +15,11 @@ use std::process::Command;
 use anyhow::{Context, Result, bail};
 
 pub use self::browser::chromium;
-#[allow(unused_imports)]
-pub use self::python::python;
+pub use self::python::{python, python_source};
 use crate::board::TARGETS;
 use crate::process::{self, Run};
 
+const GCC: &str = "arm-none-eabi-gcc";
 const QEMU: &str = "qemu-system-arm";
 
 /// A cargo that can build for every board.
@@ -75,6 +74,14 @@ pub fn qemu() -> Result<PathBuf> {
         "there is no qemu-system-arm: install QEMU 7.2 or later (`apt install qemu-system-arm`, \
          `dnf install qemu-system-arm` or `brew install qemu`)",
     )
+}
+
+/// The program that starts the C compiler for the benchmarks' peers, fetched if there is none.
+pub fn gcc() -> Result<PathBuf> {
+    if !debian_only()? && Command::new(GCC).arg("--version").works() {
+        return Ok(GCC.into());
+    }
+    debian::gcc(&cache()?).context("there is no arm-none-eabi-gcc: install it, with newlib")
 }
 
 fn debian_only() -> Result<bool> {

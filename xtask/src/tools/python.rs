@@ -1,7 +1,7 @@
 //! Python with pinned packages, for the benchmarks' peers.
 
 use std::fs::{self, File};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
@@ -28,4 +28,22 @@ pub fn python(name: &str, requirements: &[&str]) -> Result<PathBuf> {
         fs::write(ready, wanted)?;
     }
     Ok(python)
+}
+
+/// The unpacked source distribution of a package, fetched by this interpreter's pip.
+pub fn python_source(python: &Path, package: &str, version: &str) -> Result<PathBuf> {
+    let folder = cache()?.join("python");
+    let source = folder.join(format!("{package}-{version}"));
+    let lock = File::create(folder.join(format!("{package}.lock")))?;
+    lock.lock()?;
+    if !source.join("ready").exists() {
+        let mut pip = Command::new(python);
+        pip.args(["-m", "pip", "download", "--quiet", "--disable-pip-version-check", "--no-deps"]);
+        pip.args(["--no-binary", package, &format!("{package}=={version}")]);
+        pip.current_dir(&folder).run()?;
+        let archive = format!("{package}-{version}.tar.gz");
+        Command::new("tar").args(["-xzf", &archive]).current_dir(&folder).run()?;
+        File::create(source.join("ready"))?;
+    }
+    Ok(source)
 }

@@ -1,0 +1,34 @@
+//! Records what one simulated node does, for `cargo xtask bench` to replay under QEMU.
+
+mod programs;
+mod pulls;
+mod round;
+mod words;
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use proxmesh_sim::Warnings;
+use proxmesh_sim::plan::Deployment;
+use proxmesh_sim::scenario::Scenario;
+use proxmesh_sim::sim::{Device, RunOptions};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Result<()> {
+    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: workloads FOLDER")?);
+    round::write(&folder.join("plain-round"), false)?;
+    round::write(&folder.join("secure-round"), true)?;
+    programs::prox_tracking_lp()?.write(&folder.join("prox-tracking-lp"))?;
+    programs::charging()?.write(&folder.join("charging"))
+}
+
+fn plan(scenario: &str, files: &[(&str, &str)]) -> Result<Deployment> {
+    Ok(Deployment::plan(&Scenario::from_text(scenario, files)?, &mut Warnings::new())?)
+}
+
+fn run(deployment: &Deployment, devices: Vec<Box<dyn Device>>) -> Result<()> {
+    let progress = &mut |_| ControlFlow::Continue(());
+    deployment.run_on(devices, RunOptions { samples: None, progress })?;
+    Ok(())
+}
