@@ -1,5 +1,8 @@
 //! Kernels on slices. Where lengths differ, each works on the shortest.
 
+use core::hint::cold_path;
+use core::ops::Range;
+
 use crate::Real;
 
 /// aᵀb.
@@ -76,13 +79,25 @@ pub fn rows_mut<T>(matrix: &mut [T], width: usize) -> core::slice::ChunksExactMu
 /// One row of a row-major matrix; empty if there is no such row.
 #[inline]
 pub fn row<T>(matrix: &[T], width: usize, index: usize) -> &[T] {
-    let rest = matrix.get(index.saturating_mul(width)..);
-    rest.and_then(|rest| rest.get(..width)).unwrap_or_default()
+    let Some(row) = span(width, index).and_then(|span| matrix.get(span)) else {
+        cold_path();
+        return &[];
+    };
+    row
 }
 
 /// One row of a row-major matrix; empty if there is no such row.
 #[inline]
 pub fn row_mut<T>(matrix: &mut [T], width: usize, index: usize) -> &mut [T] {
-    let rest = matrix.get_mut(index.saturating_mul(width)..);
-    rest.and_then(|rest| rest.get_mut(..width)).unwrap_or_default()
+    let Some(row) = span(width, index).and_then(|span| matrix.get_mut(span)) else {
+        cold_path();
+        return &mut [];
+    };
+    row
+}
+
+#[inline(always)]
+fn span(width: usize, index: usize) -> Option<Range<usize>> {
+    let start = index.checked_mul(width)?;
+    Some(start..start.wrapping_add(width))
 }

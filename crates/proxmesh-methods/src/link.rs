@@ -18,16 +18,19 @@ pub struct Link {
 
 impl Link {
     /// Whether the neighbour's values are arriving.
+    #[inline]
     pub fn is_live(&self) -> bool {
         self.state == LinkState::Live
     }
 
     /// Whether this node's values go to the neighbour.
+    #[inline]
     pub fn sends(&self) -> bool {
         self.state != LinkState::Vacant && self.direction != Direction::In
     }
 
     /// Whether this node takes the neighbour's values.
+    #[inline]
     pub fn listens(&self) -> bool {
         self.state != LinkState::Vacant && self.direction != Direction::Out
     }

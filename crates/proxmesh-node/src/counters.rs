@@ -63,6 +63,7 @@ impl From<WireError> for Refusal {
     }
 }
 
+#[inline]
 pub(crate) fn count(counter: &mut u32) {
     *counter = counter.wrapping_add(1);
 }

@@ -71,17 +71,20 @@ impl<S: Storage> Neighbours<S> {
     }
 
     /// The slot of a neighbour whose values this node takes.
+    #[inline(always)]
     pub(crate) fn slot_of(&self, id: NodeId) -> Option<usize> {
         self.links.iter().position(|link| link.peer == id && link.listens())
     }
 
     /// Notes a frame from this slot, and says whether it is new.
+    #[inline(always)]
     pub(crate) fn admit(&mut self, slot: usize, sequence: u16) -> bool {
         self.records.get_mut(slot).is_some_and(|record| record.history.admit(sequence))
     }
 
     /// Values for this node have come from this slot.
-    pub(crate) fn heard(&mut self, slot: usize, pace: u16) {
+    #[inline(always)]
+    pub(crate) fn heard(&mut self, slot: usize, pace: impl FnOnce() -> u16) {
         if let (Some(link), Some(record)) = (self.links.get_mut(slot), self.records.get_mut(slot)) {
             link.state = LinkState::Live;
             record.watch.heard(pace);

@@ -41,29 +41,43 @@ impl Schedule {
         schedule
     }
 
+    #[inline]
     pub(crate) fn round(&self) -> u32 {
         self.round
     }
 
+    #[inline]
     pub(crate) fn deadline(&self) -> Micros {
         self.turn.unwrap_or(self.start.saturating_add(self.period.into()))
     }
 
     /// The event that is due, if any. After [`Event::Close`] the caller goes on to [`Self::advance`].
+    #[inline]
     pub(crate) fn take_due(&mut self, now: Micros) -> Option<Event> {
         (now >= self.deadline()).then(|| self.turn.take().map_or(Event::Close, |_| Event::Turn))
     }
 
     /// The clock for a frame that goes out now, if it is the round's first: later ones wait for the air.
     pub(crate) fn stamp(&mut self, now: Micros) -> Option<Clock> {
-        let (elapsed, period) = (now.saturating_sub(self.start), u64::from(self.period));
-        (!core::mem::replace(&mut self.is_stamped, true)).then(|| Clock {
-            round: Clock::round_after(self.round, elapsed / period),
-            phase: (((elapsed % period) << u16::BITS) / period) as u16,
+        (!core::mem::replace(&mut self.is_stamped, true)).then(|| {
+            let (rounds, rest) = self.in_rounds(now.saturating_sub(self.start));
+            let phase = ((rest << u16::BITS) / u64::from(self.period)) as u16;
+            Clock { round: Clock::round_after(self.round, rounds), phase }
         })
     }
 
+    /// Whole rounds, and the time left over. A chip divides 64 bits slowly, and seldom has to.
+    fn in_rounds(&self, time: Micros) -> (u64, Micros) {
+        let period = u64::from(self.period);
+        match time.checked_sub(period) {
+            None => (0, time),
+            Some(rest) if rest < period => (1, rest),
+            Some(_) => (time / period, time % period),
+        }
+    }
+
     /// Notes a neighbour's clock. It takes effect when the round closes, so the deadline stands.
+    #[inline]
     pub(crate) fn hear(&mut self, now: Micros, clock: Clock) {
         let Some(rounds) = clock.rounds_past(self.round) else { return };
         let period = u64::from(self.period);
@@ -77,10 +91,10 @@ impl Schedule {
     /// Starts the round that `now` lies in, by the clock that is furthest ahead. Rounds that the
     /// node slept through or was behind by are not made up.
     pub(crate) fn advance(&mut self, now: Micros, rng: &mut dyn Rng) {
-        let (lead, period) = (core::mem::take(&mut self.lead), u64::from(self.period));
-        let elapsed = now.saturating_sub(self.start).saturating_add(lead);
-        self.start = now.saturating_sub(elapsed % period);
-        self.round = Clock::round_after(self.round, elapsed / period);
+        let lead = core::mem::take(&mut self.lead);
+        let (rounds, rest) = self.in_rounds(now.saturating_sub(self.start).saturating_add(lead));
+        self.start = now.saturating_sub(rest);
+        self.round = Clock::round_after(self.round, rounds);
         self.is_stamped = false;
         self.draw_turn(rng);
     }

@@ -3,6 +3,9 @@
 /// The fixed-point unit of [`Watch::gap`].
 const ROUND: u32 = 16;
 
+/// No neighbour is given up after so few rounds of silence.
+const LEAST_PATIENCE: u16 = 8;
+
 /// Keeps time on one neighbour, in this node's rounds.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Watch {
@@ -21,21 +24,37 @@ impl Watch {
     }
 
     /// The neighbour's values have come. While it rests, it sends once in `pace` rounds.
-    pub(crate) fn heard(&mut self, pace: u16) {
-        let rounds = core::mem::take(&mut self.silence);
+    #[inline(always)]
+    pub(crate) fn heard(&mut self, pace: impl FnOnce() -> u16) {
+        match core::mem::take(&mut self.silence) {
+            0 => {}
+            1 => self.average_in(1),
+            rounds => self.heard_after(rounds, pace()),
+        }
+    }
+
+    #[inline(never)]
+    fn heard_after(&mut self, rounds: u16, pace: u16) {
         let frames = if pace > 1 && rounds >= pace { rounds / pace } else { rounds };
         let (silence, patience) = (u32::from(frames), self.patience());
         if silence > patience {
             self.comebacks = self.comebacks.saturating_add(1);
         }
-        if silence > 0 {
-            let gap = (15 * u32::from(self.gap) + ROUND * silence.min(patience)).div_ceil(16);
-            self.gap = gap.min(255 * ROUND) as u16;
-        }
+        self.average_in(silence.min(patience));
+    }
+
+    #[inline(always)]
+    fn average_in(&mut self, gap: u32) {
+        self.gap = (15 * u32::from(self.gap) + ROUND * gap).div_ceil(16).min(255 * ROUND) as u16;
     }
 
     /// A round has passed. Returns whether the neighbour now counts as gone.
+    #[inline(always)]
     pub(crate) fn tick(&mut self, pace: u16) -> bool {
+        if self.silence < LEAST_PATIENCE {
+            self.silence += 1;
+            return false;
+        }
         self.silence = self.silence.saturating_add(1);
         u32::from(self.silence) > (self.patience() * u32::from(pace)).min(u32::from(u16::MAX) - 1)
     }
@@ -43,7 +62,7 @@ impl Watch {
     /// Giving up a living neighbour disturbs the answer. Independent losses outlast 16 gaps once in
     /// 10⁷ times; a neighbour that has come back before, as after a burst, gets up to four times that.
     fn patience(&self) -> u32 {
-        (8 + 16 * u32::from(self.gap) / ROUND) << self.comebacks.min(2)
+        (u32::from(LEAST_PATIENCE) + 16 * u32::from(self.gap) / ROUND) << self.comebacks.min(2)
     }
 }
 
@@ -59,7 +78,18 @@ pub(crate) struct History {
 
 impl History {
     /// Notes a frame's sequence number, and says whether it is new.
+    #[inline(always)]
     pub(crate) fn admit(&mut self, sequence: u16) -> bool {
+        let is_next = sequence == self.newest.wrapping_add(1) && self.seen != 0;
+        if is_next {
+            (self.newest, self.seen) = (sequence, self.seen << 1 | 1);
+            self.known += u8::from(self.known < u32::BITS as u8);
+        }
+        is_next || self.admit_any(sequence)
+    }
+
+    #[inline(never)]
+    fn admit_any(&mut self, sequence: u16) -> bool {
         let behind = self.newest.wrapping_sub(sequence);
         if let Some(bit) = 1u32.checked_shl(behind.into()).filter(|_| self.seen != 0) {
             let new = self.seen & bit == 0;

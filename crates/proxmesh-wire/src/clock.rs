@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::field::{take_u16, take_varint};
+
 /// The number of the first round that comes again. Those before it come once after a start, so that
 /// a node that has just started is behind every other, however long that one has run.
 const LOOP_START: u32 = 1 << 31;
@@ -17,13 +19,21 @@ pub struct Clock {
 }
 
 impl Clock {
+    #[inline(always)]
+    pub(crate) fn take(bytes: &[u8]) -> Option<(Self, &[u8])> {
+        let (round, rest) = take_varint(bytes)?;
+        take_u16(rest).map(|(phase, rest)| (Self { round, phase }, rest))
+    }
+
     /// The number of the round that comes `rounds` after `round`.
+    #[inline]
     pub fn round_after(round: u32, rounds: u64) -> u32 {
         let wraps = rounds > u64::from(u32::MAX - round);
         round.wrapping_add(rounds as u32) | if wraps { LOOP_START } else { 0 }
     }
 
     /// By how many rounds this clock is past `round`; `None` if it is in an earlier one.
+    #[inline]
     pub fn rounds_past(&self, round: u32) -> Option<u32> {
         if self.round.min(round) < LOOP_START {
             return self.round.checked_sub(round);

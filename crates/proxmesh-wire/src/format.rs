@@ -2,10 +2,8 @@
 
 use core::fmt;
 
-use proxmesh_math::{Real, vector};
+use proxmesh_math::Real;
 use serde::{Deserialize, Serialize};
-
-use crate::WireError;
 
 /// The exponents for which every integer value is a finite `f32`.
 const EXPONENTS: core::ops::RangeInclusive<i32> = -126..=112;
@@ -31,43 +29,35 @@ impl Format {
         if size_of::<T>() == 8 { Self::F64 } else { Self::F32 }
     }
 
+    /// The bytes before the values, and the logarithm of the bytes per value.
+    #[inline(always)]
+    const fn shape(self) -> (usize, usize) {
+        (self as usize / 2, 3 - self as usize)
+    }
+
     /// The bytes that `count` values take.
+    #[inline(always)]
     pub(crate) const fn size(self, count: usize) -> usize {
-        match self {
-            Self::F64 => 8 * count,
-            Self::F32 => 4 * count,
-            Self::I16 => 1 + 2 * count,
-            Self::I8 => 1 + count,
-        }
+        let (start, shift) = self.shape();
+        start + (count << shift)
     }
 
     /// How many values fit in `bytes`.
+    #[inline(always)]
     pub(crate) const fn fitting(self, bytes: usize) -> usize {
-        bytes.saturating_sub(self.size(0)) / (self.size(1) - self.size(0))
+        let (start, shift) = self.shape();
+        bytes.saturating_sub(start) >> shift
     }
 
-    /// Writes `values` to `bytes`, which has their size.
-    pub(crate) fn encode<T: Real>(self, values: &[T], bytes: &mut [u8]) -> Result<(), WireError> {
-        if !vector::is_finite(values) {
-            return Err(WireError::NonFinite);
+    /// Writes `values` to the start of `bytes`, which has room for them. `None` if one is not finite.
+    #[inline(always)]
+    pub(crate) fn encode<T: Real>(self, values: &[T], bytes: &mut [u8]) -> Option<()> {
+        match self {
+            Self::I16 => write_integers(bytes, values, |whole| (whole as i16).to_le_bytes()),
+            Self::I8 => write_integers(bytes, values, |whole| (whole as i8).to_le_bytes()),
+            Self::F64 => write_floats(bytes, values, T::to_f64, f64::to_le_bytes),
+            Self::F32 => write_floats(bytes, values, T::to_f32, f32::to_le_bytes),
         }
-        match (self, bytes) {
-            (Self::F64, bytes) => write(bytes, values, |value| value.to_f64().to_le_bytes()),
-            (Self::F32, _) if !vector::largest(values).to_f32().is_finite() => {
-                return Err(WireError::NonFinite);
-            }
-            (Self::F32, bytes) => write(bytes, values, |value| value.to_f32().to_le_bytes()),
-            (Self::I16, [exponent, bytes @ ..]) => {
-                let grid = Grid::covering(values, 15, exponent)?;
-                write(bytes, values, |value| (grid.nearest(value) as i16).to_le_bytes());
-            }
-            (Self::I8, [exponent, bytes @ ..]) => {
-                let grid = Grid::covering(values, 7, exponent)?;
-                write(bytes, values, |value| (grid.nearest(value) as i8).to_le_bytes());
-            }
-            (_, []) => return Err(WireError::Malformed),
-        }
-        Ok(())
     }
 }
 
@@ -82,32 +72,66 @@ impl fmt::Display for Format {
     }
 }
 
-/// The whole multiples of a power of two.
-struct Grid<T> {
-    inverse_spacing: T,
-    most: i32,
+#[inline]
+fn write_floats<T: Real, F: Real, const N: usize>(
+    bytes: &mut [u8],
+    values: &[T],
+    convert: impl Fn(T) -> F,
+    pack: impl Fn(F) -> [u8; N],
+) -> Option<()> {
+    bytes.as_chunks_mut().0.iter_mut().zip(values).try_for_each(|(bytes, &value)| {
+        *bytes = pack(convert(value));
+        convert(value).is_finite().then_some(())
+    })
 }
 
-impl<T: Real> Grid<T> {
-    /// The finest grid on which `values` need `bits` bits and a sign. Writes its exponent.
-    fn covering(values: &[T], bits: i32, byte: &mut u8) -> Result<Self, WireError> {
-        // 2^magnitude is the least power of two above every value.
-        let magnitude = (vector::largest(values).to_f32().to_bits() >> 23) as i32 - 126;
-        let exponent = Ord::max(magnitude - bits, *EXPONENTS.start());
-        if !EXPONENTS.contains(&exponent) {
-            return Err(WireError::NonFinite);
-        }
-        *byte = exponent as u8;
-        Ok(Self { inverse_spacing: power_of_two(-exponent), most: (1 << bits) - 1 })
-    }
+/// Writes the least exponent at which every value fits in `N` bytes, and then the integers.
+#[inline]
+fn write_integers<T: Real, const N: usize>(
+    bytes: &mut [u8],
+    values: &[T],
+    pack: impl Fn(i32) -> [u8; N],
+) -> Option<()> {
+    let digits = 8 * N as i32 - 1;
+    // Without the sign, the bits of floats are in their order, and NaN comes last.
+    let largest =
+        values.iter().fold(0, |most, value| Ord::max(most, value.to_f32().to_bits() << 1));
+    // 2^magnitude is the least power of two above every value.
+    let magnitude = (largest >> 24) as i32 - 126;
+    let exponent = Ord::max(magnitude - digits, *EXPONENTS.start());
+    let (first, bytes) = bytes.split_first_mut().filter(|_| exponent <= *EXPONENTS.end())?;
+    *first = exponent as u8;
 
-    fn nearest(&self, value: T) -> i32 {
-        let half = if value < T::ZERO { -T::HALF } else { T::HALF };
-        (value * self.inverse_spacing + half).to_i32().clamp(-self.most, self.most)
+    let halves_per_unit: T = power_of_two(1 - exponent);
+    let most = (1 << digits) - 1;
+    if (largest << 8).leading_ones() >= digits as u32 - 1 {
+        // The largest may round up to a number that has one digit more.
+        core::hint::cold_path();
+        write(bytes, values, |value| pack(nearest(value * halves_per_unit).clamp(-most, most)));
+    } else {
+        write(bytes, values, |value| pack(nearest(value * halves_per_unit)));
     }
+    Some(())
+}
+
+/// `halves` / 2, plus a half of the same sign in `T`'s arithmetic, rounded toward zero.
+#[inline(always)]
+fn nearest<T: Real>(halves: T) -> i32 {
+    match halves.to_i32() {
+        // Only here can that sum's own rounding carry it over a whole number.
+        0 => nearest_to_small(halves),
+        whole => whole - whole / 2,
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn nearest_to_small<T: Real>(halves: T) -> i32 {
+    (halves + if halves < T::ZERO { -T::ONE } else { T::ONE }).to_i32() / 2
 }
 
 /// 2^`exponent`, for an exponent from −126 to 127.
+#[inline(always)]
 fn power_of_two<T: Real>(exponent: i32) -> T {
     T::of_f32(f32::from_bits(((exponent + 127) as u32) << 23))
 }
@@ -121,16 +145,19 @@ pub struct Values<'a> {
 
 impl Values<'_> {
     /// The format that they came in.
+    #[inline]
     pub fn format(&self) -> Format {
         self.format
     }
 
     /// How many there are: at least one.
+    #[inline]
     pub fn count(&self) -> usize {
         self.format.fitting(self.bytes.len())
     }
 
     /// Writes as many as fit to the start of `values`. An `f64` that is too large for `T` is infinite.
+    #[inline(always)]
     pub fn decode<T: Real>(&self, values: &mut [T]) {
         match (self.format, self.bytes) {
             (Format::F64, bytes) => read(bytes, values, |bytes| T::of(f64::from_le_bytes(bytes))),
@@ -149,6 +176,7 @@ impl Values<'_> {
         }
     }
 
+    #[inline]
     pub(crate) fn are_finite(&self) -> bool {
         match self.format {
             Format::F64 => {
@@ -164,10 +192,12 @@ impl Values<'_> {
     }
 }
 
+#[inline(always)]
 fn write<T: Real, const N: usize>(bytes: &mut [u8], values: &[T], pack: impl Fn(T) -> [u8; N]) {
     bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(bytes, &value)| *bytes = pack(value));
 }
 
+#[inline(always)]
 fn read<T: Real, const N: usize>(bytes: &[u8], values: &mut [T], unpack: impl Fn([u8; N]) -> T) {
     values.iter_mut().zip(bytes.as_chunks().0).for_each(|(value, &bytes)| *value = unpack(bytes));
 }

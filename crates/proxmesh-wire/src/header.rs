@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::field::{put, put_varint, take_u16, take_varint};
 use crate::{MAX_FRAME, NodeId, VERSION, WireError};
 
 /// Who sent a frame. On the air it follows the version byte.
@@ -19,12 +20,28 @@ pub struct Header {
 
 impl Header {
     /// A frame's header, and the bytes after it, which are not yet checked.
+    #[inline(always)]
     pub fn parse(frame: &[u8]) -> Result<(Self, &[u8]), WireError> {
         match frame {
             _ if frame.len() > MAX_FRAME => Err(WireError::Malformed),
-            [VERSION, rest @ ..] => Ok(postcard::take_from_bytes(rest)?),
+            [VERSION, rest @ ..] => Self::take(rest).ok_or(WireError::Malformed),
             [version, ..] => Err(WireError::Version(*version)),
             [] => Err(WireError::Malformed),
         }
+    }
+
+    #[inline(always)]
+    fn take(bytes: &[u8]) -> Option<(Self, &[u8])> {
+        let (network, rest) = take_u16(bytes)?;
+        let (sender, rest) = take_varint(rest)?;
+        let (sequence, rest) = take_u16(rest)?;
+        Some((Self { network, sender, sequence }, rest))
+    }
+
+    /// Writes the version and the header, and returns the room after them.
+    #[inline(always)]
+    pub(crate) fn put(self, room: &mut [u8]) -> Option<&mut [u8]> {
+        let room = put(put(room, [VERSION])?, self.network.to_le_bytes())?;
+        put(put_varint(room, self.sender)?, self.sequence.to_le_bytes())
     }
 }

@@ -1,6 +1,6 @@
 //! The frames that nodes exchange. This crate knows no method; `docs/wire.md` is its specification.
 //!
-//! Bytes are checked once, by [`Body::parse`]. What it returns holds no NaN and no wrong length.
+//! Bytes are checked once, by [`Mail::parse`]. What it returns holds no NaN and no wrong length.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
@@ -10,14 +10,19 @@ pub mod serial;
 
 mod builder;
 mod clock;
+mod field;
 mod format;
+mod frame;
 mod header;
+mod mail;
 mod section;
 
 pub use builder::{FrameBuilder, Outgoing};
 pub use clock::Clock;
 pub use format::{Format, Values};
+pub use frame::Frame;
 pub use header::Header;
+pub use mail::Mail;
 pub use section::{Body, Fragment, Fragments, Section};
 
 /// A node's name: any number that no other node of its network has.
@@ -31,9 +36,6 @@ pub const MAX_FRAME: usize = 125;
 
 // The builder counts on any length inside a frame being a one-byte varint.
 const _: () = assert!(MAX_FRAME < 128);
-
-/// One frame's bytes.
-pub type Frame = heapless::Vec<u8, MAX_FRAME>;
 
 /// Why bytes are not a frame, or values cannot go into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::beacon::Beacon;
+use crate::field::{put, put_varint, take_varint};
 use crate::secure::Echo;
-use crate::{Clock, Format, NodeId, Values, WireError};
+use crate::{Clock, Format, Mail, NodeId, Values, WireError};
 
 /// One section of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +20,12 @@ pub enum Section<'a> {
     /// The state of a node that finds its own neighbours.
     Beacon(Beacon<'a>),
 }
+
+/// The first byte of each kind of section.
+pub(crate) const VALUES: u8 = 0;
+pub(crate) const CLOCK: u8 = 1;
+pub(crate) const ECHO: u8 = 2;
+pub(crate) const BEACON: u8 = 3;
 
 impl<'a> Section<'a> {
     /// Its fragments, if it is a section of values.
@@ -45,8 +52,32 @@ pub(crate) struct Layout {
 impl Layout {
     pub(crate) const ADDRESSED: u8 = 4;
 
-    fn format(&self) -> Format {
-        [Format::F64, Format::F32, Format::I16, Format::I8][usize::from(self.kind % 4)]
+    #[inline(always)]
+    pub(crate) fn format(self) -> Format {
+        match self.kind % Self::ADDRESSED {
+            0 => Format::F64,
+            1 => Format::F32,
+            2 => Format::I16,
+            _ => Format::I8,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_addressed(self) -> bool {
+        self.kind & Self::ADDRESSED != 0
+    }
+
+    /// The bytes of one fragment's values.
+    #[inline(always)]
+    pub(crate) fn size(self) -> usize {
+        self.format().size(self.count.into())
+    }
+
+    /// Starts a section that has no fragments yet, and returns the room for them.
+    #[inline(always)]
+    pub(crate) fn put(self, room: &mut [u8]) -> Option<&mut [u8]> {
+        let room = put_varint(put(room, [VALUES, self.kind])?, self.tag)?;
+        put(put_varint(room, self.offset)?, [self.count, 0])
     }
 }
 
@@ -75,48 +106,53 @@ impl<'a> Iterator for Fragments<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Fragment<'a>> {
-        let Layout { kind, tag, offset, count } = self.layout;
-        let (to, rest) = match kind & Layout::ADDRESSED {
-            0 => (None, self.bytes),
-            _ => postcard::take_from_bytes(self.bytes).map(|(to, rest)| (Some(to), rest)).ok()?,
+        let Layout { tag, offset, .. } = self.layout;
+        let (to, rest) = match self.layout.is_addressed() {
+            true => take_varint(self.bytes).map(|(to, rest)| (Some(to), rest))?,
+            false => (None, self.bytes),
         };
-        let format = self.layout.format();
-        let (bytes, rest) = rest.split_at_checked(format.size(count.into()))?;
+        let (bytes, rest) = rest.split_at_checked(self.layout.size())?;
         self.bytes = rest;
-        Some(Fragment { to, tag, offset, values: Values { format, bytes } })
+        Some(Fragment { to, tag, offset, values: Values { format: self.layout.format(), bytes } })
     }
 }
 
-impl Fragments<'_> {
-    fn check(mut self) -> Result<(), WireError> {
-        if self.layout.kind >= 2 * Layout::ADDRESSED || self.layout.count == 0 {
-            return Err(WireError::Malformed);
-        }
-        while !self.bytes.is_empty() {
-            if !self.next().ok_or(WireError::Malformed)?.values.are_finite() {
-                return Err(WireError::NonFinite);
-            }
-        }
-        Ok(())
+impl<'a> Fragments<'a> {
+    /// Reads what follows a section's first byte. The fragments themselves are not yet checked.
+    #[inline(always)]
+    pub(crate) fn take(bytes: &'a [u8]) -> Option<(Self, &'a [u8])> {
+        let (layout, length, rest) = match *bytes {
+            [kind, tag, offset, count, length, ref rest @ ..] if tag | offset | length < 0x80 => (
+                Layout { kind, tag: tag.into(), offset: offset.into(), count },
+                length.into(),
+                rest,
+            ),
+            _ => Self::take_long_start(bytes)?,
+        };
+        let (bytes, rest) = rest.split_at_checked(length as usize)?;
+        (layout.kind < 2 * Layout::ADDRESSED && layout.count > 0)
+            .then_some((Self { layout, bytes }, rest))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_long_start(bytes: &[u8]) -> Option<(Layout, u32, &[u8])> {
+        let (&kind, rest) = bytes.split_first()?;
+        let (tag, rest) = take_varint(rest)?;
+        let (offset, rest) = take_varint(rest)?;
+        let (&count, rest) = rest.split_first()?;
+        take_varint(rest).map(|(length, rest)| (Layout { kind, tag, offset, count }, length, rest))
     }
 }
 
 /// The sections of a frame, all of them checked.
 #[derive(Clone, Copy, Debug)]
-pub struct Body<'a>(&'a [u8]);
+pub struct Body<'a>(pub(crate) &'a [u8]);
 
 impl<'a> Body<'a> {
     /// Checks the bytes after a header. One fault anywhere refuses them all.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, WireError> {
-        let mut body = Self(bytes);
-        while !body.0.is_empty() {
-            match body.next().ok_or(WireError::Malformed)? {
-                Section::Values(fragments) => fragments.check()?,
-                Section::Beacon(beacon) => beacon.entries.check()?,
-                Section::Clock(_) | Section::Echo(_) => {}
-            }
-        }
-        Ok(Self(bytes))
+        Mail::parse(bytes, 0).map(|mail| mail.body())
     }
 }
 
@@ -124,7 +160,18 @@ impl<'a> Iterator for Body<'a> {
     type Item = Section<'a>;
 
     fn next(&mut self) -> Option<Section<'a>> {
-        let (section, rest) = postcard::take_from_bytes(self.0).ok()?;
+        let (&first, bytes) = self.0.split_first()?;
+        let (section, rest) = match first {
+            VALUES => Fragments::take(bytes).map(|(it, rest)| (Section::Values(it), rest)),
+            CLOCK => Clock::take(bytes).map(|(it, rest)| (Section::Clock(it), rest)),
+            ECHO => {
+                postcard::take_from_bytes(bytes).ok().map(|(it, rest)| (Section::Echo(it), rest))
+            }
+            BEACON => {
+                postcard::take_from_bytes(bytes).ok().map(|(it, rest)| (Section::Beacon(it), rest))
+            }
+            _ => None,
+        }?;
         self.0 = rest;
         Some(section)
     }

@@ -136,9 +136,9 @@ pub fn seal(frame: &mut Frame, key: &Key, stamp: Stamp) -> Result<(), WireError>
     let plain = frame.len() - body.len()..frame.len();
     let mut header = [0; LONGEST_HEADER];
     let header = postcard::to_slice(&(SEALED_VERSION, sender, stamp), &mut header)?;
-    frame.resize(plain.end + OVERHEAD, 0).map_err(|_| WireError::Malformed)?;
-    frame.truncate(header.len() + plain.len() + TAG);
-    frame.copy_within(plain, header.len());
+    let sealed = header.len() + plain.len() + TAG;
+    frame.set_len(plain.end + OVERHEAD)?.copy_within(plain, header.len());
+    frame.set_len(sealed)?;
     let (start, rest) = frame.split_at_mut(header.len());
     start.copy_from_slice(header);
     let (body, place) = rest.split_last_chunk_mut::<TAG>().ok_or(WireError::Malformed)?;
@@ -163,9 +163,9 @@ pub fn open(
         [] => return Err(WireError::Malformed),
     };
     let (encrypted, tag) = rest.split_last_chunk::<TAG>().ok_or(WireError::Malformed)?;
-    body.clear();
-    body.extend_from_slice(encrypted).map_err(|_| WireError::Malformed)?;
-    let (nonce, text) = (stamp.nonce(sender).into(), body.as_mut_slice().into());
+    let text = body.set_len(encrypted.len())?;
+    text.copy_from_slice(encrypted);
+    let (nonce, text) = (stamp.nonce(sender).into(), text.into());
     key.cipher()
         .decrypt_inout_detached(&nonce, &associated(network), text, tag.into())
         .map_err(|_| WireError::Forged)?;

@@ -94,7 +94,8 @@ impl Meter {
 
     /// Closes a record: its ticks, the RAM in use with `state` bytes beside the stack, and its result.
     pub fn record(&mut self, state: usize, result: &[u8]) {
-        let head = [core::mem::take(&mut self.ticks), (state + self.stack) as u32, result.len() as u32];
+        let head =
+            [core::mem::take(&mut self.ticks), (state + self.stack) as u32, result.len() as u32];
         for part in [head.map(u32::to_le_bytes).as_flattened(), result] {
             self.output.write_all(part).expect("the disk has room");
         }

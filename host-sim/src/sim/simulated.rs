@@ -31,6 +31,13 @@ impl<N> Simulated<N> {
     }
 }
 
+impl<N, F: Fn(Boot) -> Result<N, ConfigError>> Simulated<N, F> {
+    /// Like [`new`](Simulated::new), but it is `Send` if `factory` is, as a deployment needs.
+    pub fn unboxed(factory: F) -> Self {
+        Self { factory, node: None }
+    }
+}
+
 /// A device that boots from an encoded configuration, as a chip does.
 pub(super) fn configured<T: Real>(config: Vec<u8>) -> Box<dyn Device + Send> {
     let config = config.into_boxed_slice();

@@ -27,7 +27,7 @@ fn plan(scenario: &str, files: &[(&str, &str)]) -> Result<Deployment> {
     Ok(Deployment::plan(&Scenario::from_text(scenario, files)?, &mut Warnings::new())?)
 }
 
-fn run(deployment: &Deployment, devices: Vec<Box<dyn Device>>) -> Result<()> {
+fn run(deployment: &Deployment, devices: Vec<Box<dyn Device + Send>>) -> Result<()> {
     let progress = &mut |_| ControlFlow::Continue(());
     deployment.run_on(devices, RunOptions { samples: None, progress })?;
     Ok(())

@@ -61,11 +61,17 @@ impl Sequence {
         data.into_iter().chain(&pulls.linear).for_each(|values| input.floats(values));
 
         let row_bounds = Bounds { lower: row_lower, upper: row_upper };
-        let program = Program { hessian: &[], linear, rows, row_bounds, bounds: Bounds { lower, upper } };
+        let program =
+            Program { hessian: &[], linear, rows, row_bounds, bounds: Bounds { lower, upper } };
         let mut solver = ActiveSet::<f64, Heap>::new(linear.len(), row_lower.len())?;
         let (mut x, mut answers) = (vec![0.0; linear.len()], Vec::new());
         for linear in &pulls.linear {
-            solver.solve(&program, Pull { weight: pulls.weight, linear }, &mut x, Budget::tight(1000))?;
+            solver.solve(
+                &program,
+                Pull { weight: pulls.weight, linear },
+                &mut x,
+                Budget::tight(1000),
+            )?;
             answers.extend(x.iter().flat_map(|x| x.to_le_bytes()));
         }
         fs::write(stem.with_extension("bin"), input.0)?;
@@ -80,7 +86,9 @@ pub fn prox_tracking_lp() -> Result<Sequence> {
         let rows: Vec<_> = (0..50).map(|_| draws.normals(10, 1.0)).collect();
         let (linear, upper) = (draws.normals(10, 1.0), draws.uniforms(50, 0.0, 10.0));
         let lower = ["null"; 50].join(",");
-        format!(r#"{{"node": {node}, "q": {linear:?}, "A": {rows:?}, "l": [{lower}], "u": {upper:?}}}"#)
+        format!(
+            r#"{{"node": {node}, "q": {linear:?}, "A": {rows:?}, "l": [{lower}], "u": {upper:?}}}"#
+        )
     };
     let agents = (0..50).map(agent).collect::<Vec<_>>().join(",");
     let file = format!(r#"{{"coupling": "consensus", "agents": [{agents}]}}"#);
@@ -89,8 +97,10 @@ pub fn prox_tracking_lp() -> Result<Sequence> {
     // Most agents' rows soon stop mattering. The one that is held back hardest has the most to do.
     let sequence = |(node, pulls)| -> Result<Sequence> {
         let config = deployment.config(node);
-        let job: ProgramParameters<'_> = Config::decode(&config)?.job.decode(ProgramParameters::CODE)?;
-        let [linear, rows, row_lower, row_upper] = [job.linear, job.rows, job.row_lower, job.row_upper].map(list);
+        let job: ProgramParameters<'_> =
+            Config::decode(&config)?.job.decode(ProgramParameters::CODE)?;
+        let [linear, rows, row_lower, row_upper] =
+            [job.linear, job.rows, job.row_lower, job.row_upper].map(list);
         Ok(Sequence { linear, rows, row_lower, row_upper, pulls, ..Sequence::default() })
     };
     let sequences = pulls::record(&deployment)?.into_iter().enumerate().map(sequence);
@@ -103,7 +113,8 @@ impl Sequence {
     fn calls_that_meet_a_row(&self) -> usize {
         let Pulls { weight, linear: pulls } = &self.pulls;
         let meets = |pull: &&Vec<f64>| {
-            let free: Vec<_> = pull.iter().zip(&self.linear).map(|(pull, q)| (pull - q) / weight).collect();
+            let free: Vec<_> =
+                pull.iter().zip(&self.linear).map(|(pull, q)| (pull - q) / weight).collect();
             let mut rows = self.rows.chunks(free.len()).zip(&self.row_upper);
             rows.any(|(row, &upper)| proxmesh::math::vector::dot(row, &free) > upper)
         };
@@ -117,11 +128,15 @@ pub fn charging() -> Result<Sequence> {
     for node in 0..20 {
         let [arrive, depart, minute] = [14 + draws.below(8), 5 + draws.below(5), draws.below(60)];
         let energy = draws.uniform(8.0, 35.0);
-        writeln!(visits, "{node},2030-01-01 {arrive}:{minute:02},2030-01-02 {depart:02}:30,{energy}")?;
+        writeln!(
+            visits,
+            "{node},2030-01-01 {arrive}:{minute:02},2030-01-02 {depart:02}:30,{energy}"
+        )?;
     }
     let deployment = plan(CHARGING, &[("visits.csv", &visits), ("links.csv", &links(20))])?;
     let config = deployment.config(0);
-    let car: ChargingParameters<'_> = Config::decode(&config)?.job.decode(ChargingParameters::CODE)?;
+    let car: ChargingParameters<'_> =
+        Config::decode(&config)?.job.decode(ChargingParameters::CODE)?;
 
     // A pull of weight w and linear term z on the prices has the car minimize ‖x + z‖² / 2w.
     let mut pulls = pulls::record(&deployment)?.swap_remove(0);

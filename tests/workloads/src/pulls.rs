@@ -23,15 +23,23 @@ pub struct Pulls {
 
 /// Runs the deployment, whose method must ask nothing of a cost but its prox.
 pub fn record(deployment: &Deployment) -> Result<Vec<Pulls>> {
-    let logs: Vec<Arc<Mutex<Pulls>>> = deployment.problem.nodes().iter().map(|_| Arc::default()).collect();
-    let device = |(node, log): (usize, &Arc<Mutex<Pulls>>)| -> Box<dyn Device> {
+    let logs: Vec<Arc<Mutex<Pulls>>> =
+        deployment.problem.nodes().iter().map(|_| Arc::default()).collect();
+    let device = |(node, log): (usize, &Arc<Mutex<Pulls>>)| -> Box<dyn Device + Send> {
         let (config, log) = (deployment.config(node), log.clone());
-        Box::new(Simulated::new(move |boot| {
+        Box::new(Simulated::unboxed(move |boot| {
             let config = Config::decode(&config)?;
             let mut job = AnyJob::build(config.job).map_err(ConfigError::Job)?;
-            let method = AnyMethod::<f32, Heap>::build(config.method, job.cost(), config.links.len());
+            let method =
+                AnyMethod::<f32, Heap>::build(config.method, job.cost(), config.links.len());
             let job = Recorded { dimension: job.cost().dimension(), job, log: log.clone() };
-            Node::new(config.settings, config.links.iter(), method.map_err(ConfigError::Method)?, job, boot)
+            Node::<_, Heap, _, _>::new(
+                config.settings,
+                config.links.iter(),
+                method.map_err(ConfigError::Method)?,
+                job,
+                boot,
+            )
         }))
     };
     run(deployment, logs.iter().enumerate().map(device).collect())?;

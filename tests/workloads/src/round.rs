@@ -42,7 +42,7 @@ enum Call {
 pub fn write(stem: &Path, secure: bool) -> Result<()> {
     let deployment = field(secure)?;
     let log = Arc::new(Mutex::new(Log::default()));
-    let mut devices: Vec<_> = (0..NODES).map(|node| deployment.simulated(node)).collect();
+    let mut devices = deployment.all_simulated();
     let node = devices.remove(0);
     devices.insert(0, Box::new(Recorded { node, log: log.clone() }));
     run(&deployment, devices)?;
@@ -101,7 +101,7 @@ struct Log {
 }
 
 struct Recorded {
-    node: Box<dyn Device>,
+    node: Box<dyn Device + Send>,
     log: Arc<Mutex<Log>>,
 }
 
@@ -147,7 +147,7 @@ impl Device for Recorded {
         let earlier = frames.len();
         let polled = self.node.poll(now, frames)?;
         let mut log = self.note(Call::Poll, now);
-        log.answers.extend(frames[earlier..].iter().flatten());
+        frames[earlier..].iter().for_each(|frame| log.answers.extend_from_slice(frame));
         log.answers.extend(polled.deadline.to_le_bytes());
         Ok(polled)
     }

@@ -6,10 +6,10 @@
 
 mod chip;
 mod figure;
-mod qp;
-mod round;
 mod meter;
+mod qp;
 mod reading;
+mod round;
 mod scale;
 mod speed;
 

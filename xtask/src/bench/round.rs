@@ -26,8 +26,20 @@ struct Core {
 }
 
 const CORES: [Core; 2] = [
-    Core { name: "M4F", board: Board::Mps2An386, target: 5e3, budget: 99_000, secure_budget: 2_000_000 },
-    Core { name: "M0", board: Board::Microbit, target: 8e4, budget: 200_000, secure_budget: 2_000_000 },
+    Core {
+        name: "M4F",
+        board: Board::Mps2An386,
+        target: 5e3,
+        budget: 99_000,
+        secure_budget: 2_000_000,
+    },
+    Core {
+        name: "M0",
+        board: Board::Microbit,
+        target: 8e4,
+        budget: 200_000,
+        secure_budget: 2_000_000,
+    },
 ];
 
 pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
@@ -42,7 +54,8 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
         chip::link(gcc, board, &peer)?;
         let count = |elf, workload| replay(board, elf, &folder.join(workload));
         let (plain, c) = (count(&ours, PLAIN)?, count(&peer, PLAIN)?);
-        let figure = |what, value| Figure::new(format!("{what} on the {name}"), value, "instructions");
+        let figure =
+            |what, value| Figure::new(format!("{what} on the {name}"), value, "instructions");
         figures.extend([
             figure("A round", plain).peer("C", c).at_most(c).at_most(target),
             figure("An encrypted round", count(&ours, SECURE)?),

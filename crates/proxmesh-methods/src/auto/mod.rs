@@ -94,6 +94,7 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         Ok(())
     }
 
+    #[inline]
     fn compose(&self, to: Recipient, index: usize, values: &mut [T]) -> Option<Message> {
         let (Recipient::Link(slot), 0) = (to, index) else { return None };
         if self.rest.as_ref().is_some_and(Rest::is_silent) {
@@ -102,6 +103,7 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         Some(self.edge.compose(&self.x, row(&self.edges, self.x.len(), slot), values))
     }
 
+    #[inline]
     fn hear(&mut self, slot: usize, part: Part<'_, T>) {
         let Some(z) = part.within(row_mut(&mut self.edges, self.x.len(), slot)) else { return };
         let Some(theirs) = Rung::of_tag(part.tag) else { return };

@@ -3,7 +3,7 @@
 use proxmesh_jobs::Job;
 use proxmesh_math::{Real, Storage, vector};
 use proxmesh_methods::{Method, Part};
-use proxmesh_wire::{Fragments, Frame, Section};
+use proxmesh_wire::{Format, Fragment, Mail, Section};
 
 use super::Node;
 use crate::Micros;
@@ -29,29 +29,34 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     }
 
     fn take_frame(&mut self, now: Micros, frame: &[u8]) -> Result<(), Refusal> {
-        let mut buffer = Frame::new();
-        let opened = self.security.open(frame, self.settings.network, &mut buffer)?;
-        let (header, body) = (opened.header, opened.body);
-        let slot = match self.finder {
-            Some(_) => self.discover(&opened)?,
-            None => self
-                .neighbours
-                .slot_of(header.sender)
-                .map(|slot| self.prove(slot, &opened))
-                .transpose()?,
+        let mut buffer = None;
+        let (header, sections, stamp) =
+            self.security.open(frame, self.settings.network, &mut buffer)?;
+        let mail = Mail::parse(sections, self.settings.id)?;
+        let slot = match (stamp, &self.finder) {
+            (None, None) => self.neighbours.slot_of(header.sender),
+            _ => self.vet(&Opened { header, body: mail.body(), stamp })?,
         };
         let Some(slot) = slot else { return Ok(()) };
         if !self.neighbours.admit(slot, header.sequence) {
             return Err(Refusal::Repeated);
         }
-        for section in body {
-            match section {
-                Section::Values(fragments) => self.take_values(slot, fragments)?,
-                Section::Clock(clock) if self.settings.keep_step => self.schedule.hear(now, clock),
-                Section::Clock(_) | Section::Echo(_) | Section::Beacon(_) => {}
-            }
+        if let Some(clock) = mail.clock().filter(|_| self.settings.keep_step) {
+            self.schedule.hear(now, clock);
+        }
+        for fragment in mail {
+            self.take_values(slot, fragment)?;
         }
         Ok(())
+    }
+
+    /// The sender's slot, on a node that is secure or finds its own neighbours.
+    #[inline(never)]
+    fn vet(&mut self, frame: &Opened<'_>) -> Result<Option<usize>, Refusal> {
+        if self.finder.is_some() {
+            return self.discover(frame);
+        }
+        self.neighbours.slot_of(frame.header.sender).map(|slot| self.prove(slot, frame)).transpose()
     }
 
     /// `slot`, unless the frame may be a recording.
@@ -79,19 +84,19 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         Ok(self.neighbours.slot_of(header.sender))
     }
 
-    fn take_values(&mut self, slot: usize, fragments: Fragments<'_>) -> Result<(), Refusal> {
-        let id = self.settings.id;
-        for fragment in fragments.filter(|fragment| fragment.to.is_none_or(|to| to == id)) {
-            // Values that are too many or too large for this node belong to some other problem.
-            let values = self.scratch.get_mut(..fragment.values.count()).ok_or(Refusal::Foreign)?;
-            fragment.values.decode(values);
-            if !vector::is_finite(values) {
-                return Err(Refusal::Foreign);
-            }
-            self.neighbours.heard(slot, self.method.pace());
-            self.method
-                .hear(slot, Part { tag: fragment.tag, offset: fragment.offset as usize, values });
+    #[inline(always)]
+    fn take_values(&mut self, slot: usize, fragment: Fragment<'_>) -> Result<(), Refusal> {
+        // Values that are too many or too large for this node belong to some other problem.
+        let values = self.scratch.get_mut(..fragment.values.count()).ok_or(Refusal::Foreign)?;
+        fragment.values.decode(values);
+        let is_narrowed =
+            fragment.values.format() == Format::F64 && Format::exact::<T>() != Format::F64;
+        if is_narrowed && !vector::is_finite(values) {
+            return Err(Refusal::Foreign);
         }
+        self.neighbours.heard(slot, || self.method.pace());
+        self.method
+            .hear(slot, Part { tag: fragment.tag, offset: fragment.offset as usize, values });
         Ok(())
     }
 }

@@ -30,7 +30,7 @@ pub(crate) struct Opened<'a> {
     pub(crate) header: Header,
     pub(crate) body: Body<'a>,
     /// `None` on a plain node.
-    stamp: Option<Stamp>,
+    pub(crate) stamp: Option<Stamp>,
 }
 
 /// What an authentic frame from a neighbour is good for.
@@ -90,25 +90,27 @@ impl<S: Storage> Security<S> {
         })
     }
 
-    /// Checks a frame from anyone. A sealed one is decrypted into `buffer`.
+    /// Checks who a frame is from, and returns its header, its unchecked sections and its stamp.
+    /// A sealed one is decrypted into `buffer`.
+    #[inline(always)]
     pub(crate) fn open<'a>(
         &self,
         frame: &'a [u8],
         network: u16,
-        buffer: &'a mut Frame,
-    ) -> Result<Opened<'a>, Refusal> {
+        buffer: &'a mut Option<Frame>,
+    ) -> Result<(Header, &'a [u8], Option<Stamp>), Refusal> {
         let Some(key) = &self.key else {
-            let (header, rest) = Header::parse(frame)?;
-            if header.network != network {
-                return Err(Refusal::Foreign);
-            }
-            return Ok(Opened { header, body: Body::parse(rest)?, stamp: None });
+            let (header, sections) = Header::parse(frame)?;
+            return (header.network == network)
+                .then_some((header, sections, None))
+                .ok_or(Refusal::Foreign);
         };
-        let (header, stamp) = secure::open(frame, key, network, buffer)?;
+        let sections = buffer.insert(Frame::new());
+        let (header, stamp) = secure::open(frame, key, network, sections)?;
         if header.sender == self.id {
             return Err(Refusal::Repeated);
         }
-        Ok(Opened { header, body: Body::parse(buffer)?, stamp: Some(stamp) })
+        Ok((header, sections, Some(stamp)))
     }
 
     /// Judges a frame from the neighbour in `slot`, and takes the handshake a step further.
@@ -161,8 +163,8 @@ impl<S: Storage> Security<S> {
         links: &[Link],
         one_frame: bool,
     ) -> bool {
-        // Otherwise a neighbour that never hears its echo could hold up long messages for ever.
-        if one_frame && self.crowded {
+        // Crowded, it skips a turn: a neighbour that never hears its echo could else hold up values.
+        if self.key.is_none() || (one_frame && self.crowded) {
             return false;
         }
         let (slots, mut added) = (self.peers.len().min(links.len()), 0);

@@ -30,7 +30,8 @@ fn solve<const N: usize, const M: usize>(mut meter: Meter, mut input: Input) {
         row_bounds: Bounds { lower: input.floats(M), upper: input.floats(M) },
     };
     let budget = Budget::tight(5 * (N + M) as u32 + 20);
-    let mut solver = ActiveSet::<f32, Fixed<N, M>>::new(N, M).expect("the sizes are the capacities");
+    let mut solver =
+        ActiveSet::<f32, Fixed<N, M>>::new(N, M).expect("the sizes are the capacities");
     let mut x = [0.0; N];
     for _ in 0..calls {
         let (pull, mut solved) = (Pull { weight, linear: input.floats(N) }, false);
@@ -39,6 +40,7 @@ fn solve<const N: usize, const M: usize>(mut meter: Meter, mut input: Input) {
             solved = outcome.is_ok_and(|accuracy| accuracy.stop == Stop::Converged);
         });
         assert!(solved, "a call did not converge");
-        meter.record(size_of_val(&solver) + size_of_val(&x), x.map(f32::to_le_bytes).as_flattened());
+        meter
+            .record(size_of_val(&solver) + size_of_val(&x), x.map(f32::to_le_bytes).as_flattened());
     }
 }

@@ -30,7 +30,7 @@ fn after_a_turn(mut node: Listener) -> [f64; 2] {
 fn bad_frames_are_dropped_whole_and_counted() {
     let (good, mut node) = (frame(0, 1, &[50.0, 50.0]), listener());
     let mut trailing = good.clone();
-    trailing.push(0x7f).unwrap();
+    trailing.resize(good.len() + 1, 0x7f).unwrap();
     node.receive(0, &good[..good.len() - 1]);
     node.receive(0, &trailing);
     node.receive_damaged();

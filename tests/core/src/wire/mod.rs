@@ -3,5 +3,6 @@
 mod frames;
 mod sections;
 mod serial;
+mod short_cuts;
 
-suites![frames, sections, serial];
+suites![frames, sections, serial, short_cuts];
