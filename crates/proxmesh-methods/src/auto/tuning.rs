@@ -79,7 +79,9 @@ pub(super) fn plan(settings: &Settings, facts: &Facts) -> Result<Parameters, Set
     parameters.prox_iterations = settings.prox_iterations.unwrap_or(parameters.prox_iterations);
     SettingError::unless(parameters.prox_iterations > 0, "prox_iterations", "must be at least 1")?;
     // Under changing costs, movement tells of the readings and not of the penalty.
-    if settings.adapt.unwrap_or(given.is_none() && is_convex && !facts.cost.online) {
+    // Prices travel far while the plans rest on their bounds, and a penalty that adapts to that stalls.
+    let is_telling = is_convex && !facts.cost.online && facts.cost.coupling != Coupling::Resource;
+    if settings.adapt.unwrap_or(given.is_none() && is_telling) {
         parameters.adapt_above = Some((8.0 * facts.graph.rounding).max(LEAST_FLOOR) as f32);
     }
     let is_used = settings.quiet || settings.quiet_within.is_none();
