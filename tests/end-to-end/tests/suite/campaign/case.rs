@@ -47,7 +47,8 @@ impl Case {
             kind,
             discover: seed & 1 != 0 && kind.can_discover,
             secure: seed & 2 != 0,
-            nodes: (5.0 * libm::pow(101.0 / 5.0, draws.uniform(0.0, 1.0))) as usize,
+            nodes: (5.0 * libm::pow(f64::from(kind.most_nodes + 1) / 5.0, draws.uniform(0.0, 1.0)))
+                as usize,
             shape: [Shape::Scattered, Shape::Random, Shape::Ring, Shape::Clusters][draws.below(4)],
         };
         let case = (0..MOST_TRIES).find_map(|_| Self::attempt(outline, &mut draws));

@@ -22,12 +22,13 @@ use self::network::Network;
 
 /// Every kind of problem. Seeds take them in turn.
 const KINDS: &[Kind] = &[
-    Kind { name: "regression", draw: consensus::regression, can_discover: true },
-    Kind { name: "field", draw: consensus::field, can_discover: true },
-    Kind { name: "program", draw: consensus::program, can_discover: true },
-    Kind { name: "resource", draw: resource::program, can_discover: true },
-    Kind { name: "charging", draw: resource::charging, can_discover: true },
-    Kind { name: "partitioned", draw: partitioned::program, can_discover: false },
+    Kind { name: "regression", draw: consensus::regression, can_discover: true, most_nodes: 100 },
+    Kind { name: "field", draw: consensus::field, can_discover: true, most_nodes: 100 },
+    Kind { name: "program", draw: consensus::program, can_discover: true, most_nodes: 100 },
+    Kind { name: "resource", draw: resource::program, can_discover: true, most_nodes: 100 },
+    // A unique plan leaves all but a few cars no choice, and large networks of that sort are slow.
+    Kind { name: "charging", draw: resource::charging, can_discover: true, most_nodes: 20 },
+    Kind { name: "partitioned", draw: partitioned::program, can_discover: false, most_nodes: 100 },
 ];
 
 /// The most that a node may be off, as a share of the largest optimum's norm.
@@ -42,6 +43,7 @@ struct Kind {
     /// A problem for all of the network's nodes, or `None` if its survivors have no unique optimum.
     draw: fn(&Network, &mut Draws) -> Option<Problem>,
     can_discover: bool,
+    most_nodes: u32,
 }
 
 /// A problem and its answer, which is found with none of the product's code.

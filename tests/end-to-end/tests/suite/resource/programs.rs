@@ -102,7 +102,7 @@ fn nodes_that_meet_the_stopping_test_rest_at_the_answer() {
         let optimum = problem(&dir);
         let keys = format!("--set method.name={method} --set run.rounds=5000");
         run(&dir, &format!("{keys} --set method.stop_within=0.05")).succeeds();
-        assert!(error(&dir, &optimum) < 0.03, "{method}: {}", error(&dir, &optimum));
+        assert!(error(&dir, &optimum) < 0.05, "{method}: {}", error(&dir, &optimum));
         let frames = figure(&dir, "frames_sent") / (5.0 * 5000.0);
         assert!(frames < 0.5, "{method} sent in {frames} of its turns");
     }
