@@ -8,7 +8,7 @@ use proxmesh::math::operator::{Linear, Simplex};
 use proxmesh::math::share::{Convex, Dual, Party, Sums, Usage};
 use proxmesh::math::solve::Budget;
 use proxmesh::math::vector::dot;
-use proxmesh::math::{Fixed, Packed, Pull};
+use proxmesh::math::{BuildError, Fixed, Packed, Pull};
 
 use super::pack;
 use crate::support::{assert_close, draw, seeded};
@@ -86,7 +86,7 @@ impl Case {
             upper,
         };
         let parameters = ResourceParameters { own, sums: self.sums, rows, shares };
-        self.optima(&mut Resource::<f32, Fixed<7, 6>>::new(&parameters).unwrap())
+        self.optima(resource(&parameters).as_mut().unwrap())
     }
 
     /// The ceilings must not bind.
@@ -130,6 +130,12 @@ impl Case {
         assert!((bill(&prices, plan) - relaxed).abs() < 1e-3, "{self:?}: {prices:?}");
         [priced, penalized, relaxed]
     }
+}
+
+/// Not inlined: the micro:bit has no room for the copies made here and for a solve at once.
+#[inline(never)]
+fn resource(parameters: &ResourceParameters<'_>) -> Result<Resource<f32, Fixed<7, 6>>, BuildError> {
+    Resource::new(parameters)
 }
 
 impl Usage<f32> for &Case {
