@@ -1,5 +1,6 @@
 //! The papers' experiments, run through real nodes and frames on generated data.
 
+mod columns;
 mod costs;
 mod findings;
 pub mod graphs;
@@ -7,6 +8,7 @@ pub mod measure;
 mod partitioned;
 mod room;
 mod sparse_signal;
+mod stationary;
 mod trial;
 
 pub use costs::Squares;
@@ -35,6 +37,11 @@ experiments! {
     "pcd-qp" => pcd_qp, "PCD descends on one that is not convex (Notarnicola's thesis, 3.4.2)";
     "rsdd-microgrid" => rsdd_microgrid, "RSDD runs a microgrid (Notarnicola's thesis, 5.5)";
     "ddpm-peak" => ddpm_peak, "DDPM flattens the peak of heat pumps (Notarnicola's thesis, 5.6.2)";
+    "next-localization" => next_localization, "NEXT locates three targets (Di Lorenzo and Scutari, IV-A)";
+    "next-cartography" => next_cartography, "NEXT maps a radio spectrum (Di Lorenzo and Scutari, IV-B)";
+    "next-flow-control" => next_flow_control, "NEXT shares out link capacity (Di Lorenzo and Scutari, IV-C)";
+    "next-sparse-ml" => next_sparse_ml, "NEXT finds a sparse estimate (Di Lorenzo and Scutari, IV-D)";
+    "block-sonata-regression" => block_sonata_regression, "BLOCK-SONATA fits a sparse model (Notarnicola's thesis, 4.6)";
 }
 
 /// One experiment from a paper.

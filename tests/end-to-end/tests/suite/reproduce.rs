@@ -11,6 +11,8 @@ const MISSES: &[(&str, &str)] = &[
     ("pdd-qp", "With a common clock"),
     ("pdd-qp", "The nodes' own variables"),
     ("pdd-qp", "The neighbours' copies"),
+    ("next-cartography", "NEXT is faster than DGD at every B"),
+    ("block-sonata-regression", "The printed first step"),
 ];
 
 #[test]
