@@ -30,16 +30,18 @@ pub(super) enum Normal<'a, T> {
 }
 
 impl<'a, T: Real> Program<'a, T> {
-    /// Checks the sizes for `n` unknowns and `m` rows, and that each constraint can hold alone.
-    pub(super) fn check(&self, n: usize, m: usize) -> Result<(), SolveError> {
+    /// Checks the sizes for `n` unknowns and `m` rows.
+    pub(super) fn check_sizes(&self, n: usize, m: usize) -> Result<(), SolveError> {
         let optional = [self.linear, self.bounds.lower, self.bounds.upper];
         let fits = optional.iter().all(|part| part.is_empty() || part.len() == n)
             && (self.hessian.is_empty() || Some(self.hessian.len()) == n.checked_mul(n))
             && Some(self.rows.len()) == m.checked_mul(n)
             && [self.row_bounds.lower.len(), self.row_bounds.upper.len()] == [m; 2];
-        if !fits {
-            return Err(SolveError::Shape);
-        }
+        if fits { Ok(()) } else { Err(SolveError::Shape) }
+    }
+
+    /// Checks that each constraint can hold alone.
+    pub(super) fn check_limits(&self) -> Result<(), SolveError> {
         for row in 0..self.constraints() {
             let (lower, upper) = self.limits(row);
             if lower.partial_cmp(&upper).is_none() {

@@ -1,7 +1,7 @@
 //! The dual iteration: keep the multipliers' signs right, and take in violated constraints.
 
 use super::kkt::Centre;
-use super::work::{Member, Status, Tolerance, Work};
+use super::work::{Member, Tolerance, Work, root_of_epsilon};
 use crate::solve::{Accuracy, Solution, SolveError, Stop, error_bound};
 use crate::vector::{add_scaled, copy, is_finite, norm};
 use crate::{Prox, Real};
@@ -11,7 +11,16 @@ const RENEWAL: u32 = 10;
 
 impl<T: Real> Work<'_, T> {
     /// Runs one call, and leaves the bounds' multipliers in `sizes`.
-    pub fn solve(mut self, row_multipliers: &mut [T]) -> Solution<T> {
+    pub fn solve(&mut self, row_multipliers: &mut [T]) -> Solution<T> {
+        if is_finite(self.x) && self.stay() {
+            self.write_multipliers(row_multipliers);
+            return Ok(Accuracy { stop: Stop::Converged, error: T::ZERO, iterations: 0 });
+        }
+        self.program.check_limits()?;
+        let Self { program, pull, x, .. } = &*self;
+        if [x, program.linear, pull.linear, &[pull.weight]].map(is_finite) != [true; 4] {
+            return Err(SolveError::NonFinite);
+        }
         let budget = self.iterations_left;
         if !self.memory.interrupted {
             self.memory.stalls = 0;
@@ -26,12 +35,7 @@ impl<T: Real> Work<'_, T> {
             self.x.fill(T::ZERO);
         })?;
         self.program.bounds.prox(T::ONE, self.x);
-        for member in &self.members[..self.memory.active] {
-            match member.index.checked_sub(row_multipliers.len()) {
-                None => row_multipliers[member.index] = member.multiplier,
-                Some(unknown) => self.sizes[unknown] = member.multiplier,
-            }
-        }
+        self.write_multipliers(row_multipliers);
         let error = match stop {
             Stop::OutOfBudget => T::INFINITY,
             Stop::Converged if self.is_damped() => {
@@ -40,6 +44,15 @@ impl<T: Real> Work<'_, T> {
             Stop::Converged => T::ZERO,
         };
         Ok(Accuracy { stop, error, iterations: budget - self.iterations_left })
+    }
+
+    fn write_multipliers(&mut self, row_multipliers: &mut [T]) {
+        for member in &self.members[..self.memory.active] {
+            match member.index.checked_sub(row_multipliers.len()) {
+                None => row_multipliers[member.index] = member.multiplier,
+                Some(unknown) => self.sizes[unknown] = member.multiplier,
+            }
+        }
     }
 
     fn iterate(&mut self) -> Result<Stop, SolveError> {
@@ -76,7 +89,7 @@ impl<T: Real> Work<'_, T> {
                 self.correct(if advance { Centre::Follows } else { Centre::Stays });
             }
             exchanges += 1;
-            if exchanges > patience || self.memory.wear * T::EPSILON.sqrt() > T::ONE {
+            if exchanges > patience || self.memory.wear * root_of_epsilon() > T::ONE {
                 if exchanges > patience {
                     exchanges = 0;
                     self.stall(2)?;
@@ -132,7 +145,7 @@ impl<T: Real> Work<'_, T> {
             } else if k == at_first || leaving.is_none() {
                 match self.judge(&new, leaving.is_some()) {
                     Conflict::Rounding if k == at_first => {
-                        *self.status(new.index) = Status::Implied;
+                        self.set_implied(new.index);
                         return Ok(false);
                     }
                     _ if leaving.is_some() => {}

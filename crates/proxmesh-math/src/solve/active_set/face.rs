@@ -54,7 +54,7 @@ impl<T: Real> Work<'_, T> {
                         self.append(member, rate);
                         met = true;
                     } else {
-                        *self.status(member.index) = Status::Implied;
+                        self.set_implied(member.index);
                     }
                     previous = T::INFINITY;
                 }

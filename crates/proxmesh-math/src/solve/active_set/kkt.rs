@@ -1,6 +1,6 @@
 //! The optimality conditions, measured on the caller's data, and the step that restores them.
 
-use super::work::{Member, Side, Status, Tolerance, Work};
+use super::work::{Member, Side, Status, Tolerance, Work, root_of_epsilon};
 use crate::Real;
 use crate::solve::program::Normal;
 use crate::vector::{copy, dot, dot_with_size, largest, row};
@@ -25,7 +25,7 @@ impl<T: Real> Work<'_, T> {
         // What is left after near-total cancellation is rounding. Refining it would approach an
         // answer of zero for ever, so start again from zero itself.
         let (extent, force) = (largest(self.x), self.largest_multiplier());
-        let cancelled = |now: T, before: T| now > T::ZERO && now < T::EPSILON.sqrt() * before;
+        let cancelled = |now: T, before: T| now > T::ZERO && now < root_of_epsilon::<T>() * before;
         if cancelled(extent, self.last_extent) || cancelled(force, self.last_force) {
             if cancelled(extent, self.last_extent) {
                 self.x.fill(T::ZERO);

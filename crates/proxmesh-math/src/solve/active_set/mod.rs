@@ -5,19 +5,21 @@
 //! Hessian gets a proximal term (`factor`), and conjugate gradients along the active face speed
 //! up the proximal-point iteration and find unbounded rays (`face`). Every verdict is checked on
 //! the caller's own data (`kkt`), so a worn basis costs time and never gives a wrong answer.
+//! A linear cost whose active set has not changed takes a short cut (`stay`).
 
 mod basis;
 mod dual;
 mod face;
 mod factor;
 mod kkt;
+mod stay;
 mod units;
 mod work;
 
 use self::basis::Basis;
 use self::work::{Member, Memory, Status, Tolerance, Work};
 use super::{Budget, Program, Solution, SolveError};
-use crate::{Buffer, CapacityError, Pull, Real, Storage, vector};
+use crate::{Buffer, CapacityError, Pull, Real, Storage};
 
 /// Solves a [`Program`] exactly, and keeps its active set and factorization for the next call.
 ///
@@ -124,12 +126,8 @@ impl<T: Real, S: Storage> ActiveSet<T, S> {
         if x.len() != n || !(pull.linear.is_empty() || pull.linear.len() == n) {
             return Err(SolveError::Shape);
         }
-        program.check(n, self.row_norms.len())?;
-        let finite = [&*x, program.linear, pull.linear, &[pull.weight]].map(vector::is_finite);
-        if finite != [true; 4] {
-            return Err(SolveError::NonFinite);
-        }
-        let work = Work {
+        program.check_sizes(n, self.row_norms.len())?;
+        let mut work = Work {
             program: *program,
             pull,
             x,

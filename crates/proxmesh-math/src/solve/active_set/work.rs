@@ -18,6 +18,12 @@ impl Side {
     pub fn outward<T: Real>(self, value: T) -> T {
         if self == Self::Upper { value } else { -value }
     }
+
+    /// This one of two limits.
+    #[inline]
+    pub fn of<T>(self, lower: T, upper: T) -> T {
+        if self == Self::Upper { upper } else { lower }
+    }
 }
 
 /// A constraint that is held at one of its limits.
@@ -60,6 +66,8 @@ pub(super) struct Memory<T> {
     pub stalls: u32,
     /// Whether the last call ran out of budget.
     pub interrupted: bool,
+    /// Whether any constraint may be marked as implied.
+    pub has_implied: bool,
 }
 
 /// A sum counts as zero below `relative` · (Σ|terms| + `floor` · the problem's scale).
@@ -95,6 +103,12 @@ impl<T: Real> Tolerance<T> {
 /// Whether a limit is meant as one. By custom, 1e20 stands for none.
 pub(super) fn is_in_range<T: Real>(limit: T) -> bool {
     limit.abs() < T::of(9e19)
+}
+
+/// The square root of the precision. A chip would take it in software at every call.
+#[inline]
+pub(super) fn root_of_epsilon<T: Real>() -> T {
+    by_precision(core::f64::consts::SQRT_2 / 4096.0, 1.0 / 67_108_864.0)
 }
 
 /// One constant for `f32`, another for `f64`.
@@ -169,7 +183,7 @@ impl<'a, T: Real> Work<'a, T> {
     #[inline]
     pub fn limit(&self, member: &Member<T>) -> T {
         let (lower, upper) = self.program.limits(member.index);
-        if member.side == Side::Upper { upper } else { lower }
+        member.side.of(lower, upper)
     }
 
     #[inline]
@@ -229,7 +243,15 @@ impl<'a, T: Real> Work<'a, T> {
         self.forget_implied();
     }
 
+    pub fn set_implied(&mut self, index: usize) {
+        *self.status(index) = Status::Implied;
+        self.memory.has_implied = true;
+    }
+
     pub fn forget_implied(&mut self) {
+        if !core::mem::take(&mut self.memory.has_implied) {
+            return;
+        }
         let all = self.row_status.iter_mut().chain(self.bound_status.iter_mut());
         all.filter(|status| **status == Status::Implied).for_each(|status| *status = Status::Free);
     }
