@@ -28,6 +28,8 @@ pub enum Image {
     BenchQp,
     /// The deployed node on recorded rounds.
     BenchRound(Board),
+    /// The same for a node that is built for their size and for speed.
+    BenchSized(Board),
 }
 
 impl Image {
@@ -39,7 +41,8 @@ impl Image {
 
     /// Every image there is.
     pub fn all() -> impl Iterator<Item = Self> {
-        let benches = Board::EMULATED.map(Self::BenchRound).into_iter().chain([Self::BenchQp]);
+        let benches = [Self::BenchRound, Self::BenchSized].map(|image| Board::EMULATED.map(image));
+        let benches = benches.into_iter().flatten().chain([Self::BenchQp]);
         Self::nodes().chain(Board::EMULATED.map(Self::CoreTests)).chain(benches)
     }
 
@@ -73,13 +76,17 @@ impl Image {
             Self::CoreTests(board) => format!("{board}-tests"),
             Self::BenchQp => "mps2-an386-bench-qp".to_owned(),
             Self::BenchRound(board) => format!("{board}-bench-round"),
+            Self::BenchSized(board) => format!("{board}-bench-sized"),
         }
     }
 
     /// The board that it is for.
     pub fn board(self) -> Board {
         match self {
-            Self::Field(board) | Self::CoreTests(board) | Self::BenchRound(board) => board,
+            Self::Field(board)
+            | Self::CoreTests(board)
+            | Self::BenchRound(board)
+            | Self::BenchSized(board) => board,
             Self::FullF32 | Self::FullF64 | Self::Charging | Self::BenchQp => Board::Mps2An386,
         }
     }
@@ -92,6 +99,7 @@ impl Image {
             Self::CoreTests(_) => "core-tests",
             Self::BenchQp => "bench-qp",
             Self::BenchRound(_) => "bench-round",
+            Self::BenchSized(_) => "bench-sized",
         }
     }
 
@@ -109,6 +117,9 @@ impl Image {
         command.args(match self {
             Self::CoreTests(_) => ["--package", "core-tests"],
             Self::BenchQp | Self::BenchRound(_) => ["--package", "bench"],
+            Self::BenchSized(_) => {
+                ["--package=bench", "--config=profile.release.package.bench.opt-level=3"]
+            }
             Self::FullF64 => ["--features", "mps2-an386,f64"],
             Self::Field(_) | Self::FullF32 | Self::Charging => ["--features", self.board().name()],
         });

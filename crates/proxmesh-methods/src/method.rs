@@ -64,10 +64,12 @@ impl<T: Real, M: Method<T> + ?Sized> Method<T> for &mut M {
         M::begin(self, context)
     }
 
+    #[inline(always)]
     fn compose(&self, to: Recipient, index: usize, values: &mut [T]) -> Option<Message> {
         M::compose(self, to, index, values)
     }
 
+    #[inline(always)]
     fn hear(&mut self, slot: usize, part: Part<'_, T>) {
         M::hear(self, slot, part);
     }

@@ -2,7 +2,7 @@
 
 use proxmesh_math::Real;
 use proxmesh_methods::{Link, Method, Recipient};
-use proxmesh_wire::{Format, FrameBuilder, Outgoing, WireError};
+use proxmesh_wire::{Format, FrameBuilder, NodeId, Outgoing, WireError};
 
 /// How far through its messages the node is. They are composed as they go out, so none is stored.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,6 +18,7 @@ pub(crate) struct Outbox {
 
 impl Outbox {
     /// Starts a round's messages, for a table of `slots` slots.
+    #[inline]
     pub(crate) fn open(&mut self, slots: usize) {
         *self = Self { left: slots + 1, recipient: self.recipient, index: 0, offset: 0 };
     }
@@ -27,6 +28,7 @@ impl Outbox {
         self.left = 0;
     }
 
+    #[inline]
     pub(crate) fn is_open(&self) -> bool {
         self.left > 0
     }
@@ -37,6 +39,7 @@ impl Outbox {
     }
 
     /// Adds messages to `frame` until it is full or none is left.
+    #[inline(never)]
     pub(crate) fn fill<T: Real>(
         &mut self,
         frame: &mut FrameBuilder<'_>,
@@ -46,30 +49,53 @@ impl Outbox {
         scratch: &mut [T],
     ) -> Result<(), WireError> {
         while self.left > 0 {
-            let slot = self.recipient.checked_sub(1);
-            let link = slot.and_then(|slot| links.get(slot));
-            let to = slot.map_or(Recipient::All, Recipient::Link);
-            let wanted = link.is_none_or(Link::sends);
-            let Some(message) = wanted.then(|| method.compose(to, self.index, scratch)).flatten()
-            else {
-                let recipient = if self.recipient < links.len() { self.recipient + 1 } else { 0 };
-                *self = Self { left: self.left - 1, recipient, index: 0, offset: 0 };
-                continue;
+            let is_served = match self.recipient.checked_sub(1) {
+                None => self.serve(frame, method, (Recipient::All, None), format, scratch)?,
+                Some(slot) => match links.get(slot).filter(|link| link.sends()) {
+                    Some(link) => self.serve(
+                        frame,
+                        method,
+                        (Recipient::Link(slot), Some(link.peer)),
+                        format,
+                        scratch,
+                    )?,
+                    None => true,
+                },
             };
-            let values = scratch.get(self.offset..message.len).unwrap_or_default();
-            let written = frame.values(Outgoing {
-                to: link.map(|link| link.peer),
-                tag: message.tag,
-                offset: self.offset as u32,
-                format: if message.exact { Format::exact::<T>() } else { format },
-                values,
-            })?;
-            if written < values.len() {
-                self.offset += written;
+            if !is_served {
                 break;
+            }
+            let recipient = if self.recipient < links.len() { self.recipient + 1 } else { 0 };
+            *self = Self { left: self.left - 1, recipient, index: 0, offset: 0 };
+        }
+        Ok(())
+    }
+
+    /// Adds one recipient's messages, and says whether all of them went in.
+    #[inline(always)]
+    fn serve<T: Real>(
+        &mut self,
+        frame: &mut FrameBuilder<'_>,
+        method: &impl Method<T>,
+        (recipient, to): (Recipient, Option<NodeId>),
+        format: Format,
+        scratch: &mut [T],
+    ) -> Result<bool, WireError> {
+        while let Some(message) = method.compose(recipient, self.index, scratch) {
+            let format = if message.exact { Format::exact::<T>() } else { format };
+            let values = scratch.get(..message.len).unwrap_or_default();
+            let whole = Outgoing { to, tag: message.tag, offset: 0, format, values };
+            if self.offset > 0 || !frame.join(whole) {
+                let values = values.get(self.offset..).unwrap_or_default();
+                let written =
+                    frame.values(Outgoing { offset: self.offset as u32, values, ..whole })?;
+                if written < values.len() {
+                    self.offset += written;
+                    return Ok(false);
+                }
             }
             (self.index, self.offset) = (self.index + 1, 0);
         }
-        Ok(())
+        Ok(true)
     }
 }

@@ -25,8 +25,9 @@ pub(crate) struct Schedule {
     period: u32,
     round: u32,
     start: Micros,
-    /// `None` once this round's turn is taken.
-    turn: Option<Micros>,
+    /// What comes next, and when.
+    next: Event,
+    deadline: Micros,
     /// Whether a frame of this round has carried the clock.
     is_stamped: bool,
     /// The most that a neighbour was ahead in this round.
@@ -35,8 +36,15 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub(crate) fn new(period: u32, now: Micros, rng: &mut dyn Rng) -> Self {
-        let mut schedule =
-            Self { period, round: 0, start: now, turn: None, is_stamped: false, lead: 0 };
+        let mut schedule = Self {
+            period,
+            round: 0,
+            start: now,
+            next: Event::Turn,
+            deadline: now,
+            is_stamped: false,
+            lead: 0,
+        };
         schedule.draw_turn(rng);
         schedule
     }
@@ -48,13 +56,16 @@ impl Schedule {
 
     #[inline]
     pub(crate) fn deadline(&self) -> Micros {
-        self.turn.unwrap_or(self.start.saturating_add(self.period.into()))
+        self.deadline
     }
 
     /// The event that is due, if any. After [`Event::Close`] the caller goes on to [`Self::advance`].
     #[inline]
     pub(crate) fn take_due(&mut self, now: Micros) -> Option<Event> {
-        (now >= self.deadline()).then(|| self.turn.take().map_or(Event::Close, |_| Event::Turn))
+        (now >= self.deadline).then(|| {
+            self.deadline = self.start.saturating_add(self.period.into());
+            core::mem::replace(&mut self.next, Event::Close)
+        })
     }
 
     /// The clock for a frame that goes out now, if it is the round's first: later ones wait for the air.
@@ -104,6 +115,6 @@ impl Schedule {
     fn draw_turn(&mut self, rng: &mut dyn Rng) {
         let guard = self.period / 8;
         let offset = guard + 1 + random::below(rng, self.period - 2 * guard - 1);
-        self.turn = Some(self.start.saturating_add(offset.into()));
+        (self.next, self.deadline) = (Event::Turn, self.start.saturating_add(offset.into()));
     }
 }

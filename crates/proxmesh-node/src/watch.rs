@@ -41,11 +41,12 @@ impl Watch {
             self.comebacks = self.comebacks.saturating_add(1);
         }
         self.average_in(silence.min(patience));
+        self.gap = self.gap.min(255 * ROUND as u16);
     }
 
     #[inline(always)]
     fn average_in(&mut self, gap: u32) {
-        self.gap = (15 * u32::from(self.gap) + ROUND * gap).div_ceil(16).min(255 * ROUND) as u16;
+        self.gap = (15 * u32::from(self.gap) + ROUND * gap).div_ceil(16) as u16;
     }
 
     /// A round has passed. Returns whether the neighbour now counts as gone.

@@ -26,8 +26,9 @@ pub struct Outgoing<'a, T> {
 pub struct FrameBuilder<'a> {
     frame: &'a mut Frame,
     limit: u8,
-    /// The last section, while it can take further recipients, and where its length byte is.
-    open: Option<Layout>,
+    /// The last section, while it can take further recipients, and else one of no values.
+    open: Layout,
+    /// Where that section's length byte is.
     length_at: u8,
     has_values: bool,
     may_cut: bool,
@@ -39,7 +40,14 @@ impl<'a> FrameBuilder<'a> {
     pub fn new(frame: &'a mut Frame, header: Header, reserved: usize) -> Self {
         frame.len = header.put(&mut frame.bytes).map_or(0, |room| MAX_FRAME - room.len()) as u8;
         let limit = MAX_FRAME.saturating_sub(reserved) as u8;
-        Self { frame, limit, open: None, length_at: 0, has_values: false, may_cut: true }
+        Self {
+            frame,
+            limit,
+            open: Layout::default(),
+            length_at: 0,
+            has_values: false,
+            may_cut: true,
+        }
     }
 
     /// The bytes that are still free.
@@ -65,7 +73,7 @@ impl<'a> FrameBuilder<'a> {
 
     /// Adds a whole section, and says whether it fitted.
     pub fn section(&mut self, section: &Section<'_>) -> bool {
-        self.open = None;
+        self.open.count = 0;
         let room = self.frame.bytes.get_mut(self.frame.len.into()..self.limit.into());
         let written = room.and_then(|room| postcard::to_slice(section, room).ok());
         written.map(|bytes| self.frame.len += bytes.len() as u8).is_some()
@@ -74,43 +82,74 @@ impl<'a> FrameBuilder<'a> {
     /// Adds values, and returns how many went in.
     ///
     /// A message is cut only where it is the first in its frame, so that a short one arrives whole.
-    #[inline(always)]
+    #[inline(never)]
     pub fn values<T: Real>(&mut self, message: Outgoing<'_, T>) -> Result<usize, WireError> {
-        let Outgoing { to, tag, offset, format, mut values } = message;
+        let Outgoing { to, tag, offset, format, values } = message;
         let kind = format as u8 | to.map_or(0, |_| Layout::ADDRESSED);
         let layout = Layout { kind, tag, offset, count: values.len().min(MAX_FRAME) as u8 };
-        let (limit, mut length_at) = (usize::from(self.limit), usize::from(self.length_at));
-        // Nothing counts until the frame's length is set, so every early return leaves it as it was.
-        let mut room = self.frame.bytes.get_mut(self.frame.len.into()..limit);
-        let joins = to.is_some() && self.open == Some(layout);
-        if !joins {
-            room = room.and_then(|room| layout.put(room));
-            length_at = room.as_ref().map_or(0, |room| limit - room.len() - 1);
+        // Nothing that is written counts until the frame's length is set.
+        let Some((start, count)) = self.make_place(layout, to) else { return Ok(0) };
+        let end = start + format.size(count);
+        if format.encode(&values[..count], &mut self.frame.bytes[start..end]).is_none() {
+            self.open.count = 0;
+            return Err(WireError::NonFinite);
         }
-        let Some(room) = room.and_then(|room| match to {
-            Some(to) => put_varint(room, to),
-            None => Some(room),
-        }) else {
-            return Ok(0);
+        self.end_section(end);
+        (self.has_values, self.may_cut) = (true, false);
+        Ok(count)
+    }
+
+    /// A short cut for the next message of a [`Compact`](crate::Compact) frame. Says whether it added
+    /// all of it, as [`values`](Self::values) would have. Otherwise it adds nothing.
+    #[inline(always)]
+    pub fn join<T: Real>(&mut self, message: Outgoing<'_, T>) -> bool {
+        let Outgoing { to: Some(to @ ..0x80), tag, offset: 0, format: Format::I16, values } =
+            message
+        else {
+            return false;
         };
-        let fitting = format.fitting(room.len());
-        if fitting < values.len() {
-            values = &values[..if self.may_cut { fitting } else { 0 }];
+        let Layout { kind: Layout::COMPACT, offset: 0, count: count @ 1.., .. } = self.open else {
+            return false;
+        };
+        let start = usize::from(self.frame.len);
+        let end = start + 1 + Format::I16.size(values.len());
+        if self.open.tag != tag || usize::from(count) != values.len() || end > self.limit.into() {
+            return false;
         }
-        if values.is_empty() {
-            return Ok(0);
+        let Some([id, bytes @ ..]) = self.frame.bytes.get_mut(start..end) else { return false };
+        *id = to as u8;
+        Format::I16.encode(values, bytes).map(|()| self.end_section(end)).is_some()
+    }
+
+    /// Writes what goes before a fragment's values, and returns where they start and how many fit.
+    #[inline]
+    fn make_place(&mut self, mut layout: Layout, to: Option<NodeId>) -> Option<(usize, usize)> {
+        let (limit, mut length_at) = (usize::from(self.limit), self.length_at);
+        let mut room = self.frame.bytes.get_mut(self.frame.len.into()..limit)?;
+        if to.is_none() || layout != self.open {
+            room = layout.put(room)?;
+            length_at = (limit - room.len() - 1) as u8;
         }
-        format.encode(values, room).ok_or(WireError::NonFinite)?;
-        let end = limit - room.len() + format.size(values.len());
-        self.frame.len = end as u8;
-        self.frame.bytes[length_at] = (end - length_at - 1) as u8;
-        if !joins {
+        if let Some(to) = to {
+            room = put_varint(room, to)?;
+        }
+        let (start, fitting) = (limit - room.len(), layout.format().fitting(room.len()) as u8);
+        if fitting < layout.count {
+            layout.count = self.may_cut.then_some(fitting)?;
             // A layout ends with its count, and the section's length comes next.
-            let count = values.len() as u8;
-            self.frame.bytes[length_at - 1] = count;
-            (self.open, self.length_at) = (Some(Layout { count, ..layout }), length_at as u8);
-            (self.has_values, self.may_cut) = (true, false);
+            self.frame.bytes[usize::from(length_at) - 1] = layout.count;
         }
-        Ok(values.len())
+        if layout.count == 0 {
+            return None;
+        }
+        (self.open, self.length_at) = (layout, length_at);
+        Some((start, layout.count.into()))
+    }
+
+    /// The open section, and the frame with it, now reach up to `end`.
+    #[inline(always)]
+    fn end_section(&mut self, end: usize) {
+        self.frame.len = end as u8;
+        self.frame.bytes[usize::from(self.length_at)] = self.frame.len - self.length_at - 1;
     }
 }

@@ -5,6 +5,8 @@ use core::fmt;
 use proxmesh_math::Real;
 use serde::{Deserialize, Serialize};
 
+use crate::grid::{nearest, point};
+
 /// The exponents for which every integer value is a finite `f32`.
 const EXPONENTS: core::ops::RangeInclusive<i32> = -126..=112;
 
@@ -49,7 +51,7 @@ impl Format {
         bytes.saturating_sub(start) >> shift
     }
 
-    /// Writes `values` to the start of `bytes`, which has room for them. `None` if one is not finite.
+    /// Writes `values` to `bytes`, which has their size. `None` if one is not finite.
     #[inline(always)]
     pub(crate) fn encode<T: Real>(self, values: &[T], bytes: &mut [u8]) -> Option<()> {
         match self {
@@ -86,7 +88,7 @@ fn write_floats<T: Real, F: Real, const N: usize>(
 }
 
 /// Writes the least exponent at which every value fits in `N` bytes, and then the integers.
-#[inline]
+#[inline(always)]
 fn write_integers<T: Real, const N: usize>(
     bytes: &mut [u8],
     values: &[T],
@@ -102,38 +104,23 @@ fn write_integers<T: Real, const N: usize>(
     let (first, bytes) = bytes.split_first_mut().filter(|_| exponent <= *EXPONENTS.end())?;
     *first = exponent as u8;
 
-    let halves_per_unit: T = power_of_two(1 - exponent);
-    let most = (1 << digits) - 1;
+    // Only then can the largest round up to a number that has one digit more.
     if (largest << 8).leading_ones() >= digits as u32 - 1 {
-        // The largest may round up to a number that has one digit more.
-        core::hint::cold_path();
-        write(bytes, values, |value| pack(nearest(value * halves_per_unit).clamp(-most, most)));
+        write_clamped(bytes, N, values, exponent);
     } else {
-        write(bytes, values, |value| pack(nearest(value * halves_per_unit)));
+        write(bytes, values, |value| pack(nearest(value, exponent)));
     }
     Some(())
 }
 
-/// `halves` / 2, plus a half of the same sign in `T`'s arithmetic, rounded toward zero.
-#[inline(always)]
-fn nearest<T: Real>(halves: T) -> i32 {
-    match halves.to_i32() {
-        // Only here can that sum's own rounding carry it over a whole number.
-        0 => nearest_to_small(halves),
-        whole => whole - whole / 2,
-    }
-}
-
 #[cold]
 #[inline(never)]
-fn nearest_to_small<T: Real>(halves: T) -> i32 {
-    (halves + if halves < T::ZERO { -T::ONE } else { T::ONE }).to_i32() / 2
-}
-
-/// 2^`exponent`, for an exponent from −126 to 127.
-#[inline(always)]
-fn power_of_two<T: Real>(exponent: i32) -> T {
-    T::of_f32(f32::from_bits(((exponent + 127) as u32) << 23))
+fn write_clamped<T: Real>(bytes: &mut [u8], size: usize, values: &[T], exponent: i32) {
+    let most = (1 << (8 * size - 1)) - 1;
+    for (bytes, &value) in bytes.chunks_mut(size).zip(values) {
+        let whole: i32 = nearest(value, exponent).min(most).max(-most);
+        bytes.iter_mut().zip(whole.to_le_bytes()).for_each(|(to, byte)| *to = byte);
+    }
 }
 
 /// Finite values, still in their bytes.
@@ -165,12 +152,12 @@ impl Values<'_> {
                 read(bytes, values, |bytes| T::of_f32(f32::from_le_bytes(bytes)))
             }
             (Format::I16, [exponent, bytes @ ..]) => {
-                let spacing: T = power_of_two((*exponent as i8).into());
-                read(bytes, values, |bytes| spacing * T::of_i32(i16::from_le_bytes(bytes).into()));
+                let exponent = (*exponent as i8).into();
+                read(bytes, values, |bytes| point(i16::from_le_bytes(bytes).into(), exponent));
             }
             (Format::I8, [exponent, bytes @ ..]) => {
-                let spacing: T = power_of_two((*exponent as i8).into());
-                read(bytes, values, |bytes| spacing * T::of_i32(i8::from_le_bytes(bytes).into()));
+                let exponent = (*exponent as i8).into();
+                read(bytes, values, |bytes| point(i8::from_le_bytes(bytes).into(), exponent));
             }
             (_, []) => {}
         }
@@ -194,10 +181,14 @@ impl Values<'_> {
 
 #[inline(always)]
 fn write<T: Real, const N: usize>(bytes: &mut [u8], values: &[T], pack: impl Fn(T) -> [u8; N]) {
-    bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(bytes, &value)| *bytes = pack(value));
+    for (bytes, &value) in bytes.as_chunks_mut().0.iter_mut().zip(values) {
+        *bytes = pack(value);
+    }
 }
 
 #[inline(always)]
 fn read<T: Real, const N: usize>(bytes: &[u8], values: &mut [T], unpack: impl Fn([u8; N]) -> T) {
-    values.iter_mut().zip(bytes.as_chunks().0).for_each(|(value, &bytes)| *value = unpack(bytes));
+    for (value, &bytes) in values.iter_mut().zip(bytes.as_chunks().0) {
+        *value = unpack(bytes);
+    }
 }

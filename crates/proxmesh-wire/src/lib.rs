@@ -1,6 +1,7 @@
 //! The frames that nodes exchange. This crate knows no method; `docs/wire.md` is its specification.
 //!
-//! Bytes are checked once, by [`Mail::parse`]. What it returns holds no NaN and no wrong length.
+//! Bytes are checked by [`Body::parse`], or by [`Usual`] and [`Compact`], which are short cuts for
+//! common frames. What they return holds no NaN and no wrong length.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
@@ -10,20 +11,23 @@ pub mod serial;
 
 mod builder;
 mod clock;
+mod compact;
 mod field;
 mod format;
 mod frame;
+mod grid;
 mod header;
-mod mail;
 mod section;
+mod usual;
 
 pub use builder::{FrameBuilder, Outgoing};
 pub use clock::Clock;
+pub use compact::Compact;
 pub use format::{Format, Values};
 pub use frame::Frame;
 pub use header::Header;
-pub use mail::Mail;
 pub use section::{Body, Fragment, Fragments, Section};
+pub use usual::Usual;
 
 /// A node's name: any number that no other node of its network has.
 pub type NodeId = u32;

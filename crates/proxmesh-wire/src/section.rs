@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::beacon::Beacon;
 use crate::field::{put, put_varint, take_varint};
 use crate::secure::Echo;
-use crate::{Clock, Format, Mail, NodeId, Values, WireError};
+use crate::{Clock, Format, NodeId, Values, WireError};
 
 /// One section of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,8 +24,8 @@ pub enum Section<'a> {
 /// The first byte of each kind of section.
 pub(crate) const VALUES: u8 = 0;
 pub(crate) const CLOCK: u8 = 1;
-pub(crate) const ECHO: u8 = 2;
-pub(crate) const BEACON: u8 = 3;
+const ECHO: u8 = 2;
+const BEACON: u8 = 3;
 
 impl<'a> Section<'a> {
     /// Its fragments, if it is a section of values.
@@ -40,7 +40,7 @@ impl<'a> Section<'a> {
 }
 
 /// What all fragments of one section share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Layout {
     /// The format's number, plus [`Layout::ADDRESSED`] if each fragment starts with its recipient.
     pub(crate) kind: u8,
@@ -51,6 +51,8 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) const ADDRESSED: u8 = 4;
+    /// The kind that a [`Compact`](crate::Compact) frame has.
+    pub(crate) const COMPACT: u8 = Self::ADDRESSED | Format::I16 as u8;
 
     #[inline(always)]
     pub(crate) fn format(self) -> Format {
@@ -74,7 +76,6 @@ impl Layout {
     }
 
     /// Starts a section that has no fragments yet, and returns the room for them.
-    #[inline(always)]
     pub(crate) fn put(self, room: &mut [u8]) -> Option<&mut [u8]> {
         let room = put_varint(put(room, [VALUES, self.kind])?, self.tag)?;
         put(put_varint(room, self.offset)?, [self.count, 0])
@@ -134,6 +135,15 @@ impl<'a> Fragments<'a> {
             .then_some((Self { layout, bytes }, rest))
     }
 
+    fn check(mut self) -> Result<(), WireError> {
+        while !self.bytes.is_empty() {
+            if !self.next().ok_or(WireError::Malformed)?.values.are_finite() {
+                return Err(WireError::NonFinite);
+            }
+        }
+        Ok(())
+    }
+
     #[cold]
     #[inline(never)]
     fn take_long_start(bytes: &[u8]) -> Option<(Layout, u32, &[u8])> {
@@ -147,18 +157,27 @@ impl<'a> Fragments<'a> {
 
 /// The sections of a frame, all of them checked.
 #[derive(Clone, Copy, Debug)]
-pub struct Body<'a>(pub(crate) &'a [u8]);
+pub struct Body<'a>(&'a [u8]);
 
 impl<'a> Body<'a> {
     /// Checks the bytes after a header. One fault anywhere refuses them all.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, WireError> {
-        Mail::parse(bytes, 0).map(|mail| mail.body())
+        let mut body = Self(bytes);
+        while !body.0.is_empty() {
+            match body.next().ok_or(WireError::Malformed)? {
+                Section::Values(fragments) => fragments.check()?,
+                Section::Beacon(beacon) => beacon.entries.check()?,
+                Section::Clock(_) | Section::Echo(_) => {}
+            }
+        }
+        Ok(Self(bytes))
     }
 }
 
 impl<'a> Iterator for Body<'a> {
     type Item = Section<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Section<'a>> {
         let (&first, bytes) = self.0.split_first()?;
         let (section, rest) = match first {

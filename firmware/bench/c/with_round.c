@@ -67,7 +67,7 @@ int main(void)
             memcpy(answers + filled, &node.deadline, sizeof node.deadline);
             filled += sizeof node.deadline;
             if (node.round != round) {
-                record(sizeof node, answers, filled);
+                record(0, answers, filled);
                 filled = 0;
             }
         }

@@ -5,6 +5,8 @@
 #![no_std]
 #![allow(unsafe_code)]
 
+pub mod round;
+
 use cortex_m::peripheral::SYST;
 use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m::register::msp;

@@ -25,6 +25,7 @@ run = { rounds = 500 }
 
 const CHARGING: &str = r#"
 network = { links = "links.csv", two_way = true, loss = 0.3 }
+method = { adapt = false }
 run = { rounds = 200 }
 [problem]
 kind = "charging"
@@ -60,23 +61,34 @@ impl Sequence {
         let data = [linear, rows, lower, upper, row_lower, row_upper];
         data.into_iter().chain(&pulls.linear).for_each(|values| input.floats(values));
 
-        let row_bounds = Bounds { lower: row_lower, upper: row_upper };
-        let program =
-            Program { hessian: &[], linear, rows, row_bounds, bounds: Bounds { lower, upper } };
-        let mut solver = ActiveSet::<f64, Heap>::new(linear.len(), row_lower.len())?;
-        let (mut x, mut answers) = (vec![0.0; linear.len()], Vec::new());
-        for linear in &pulls.linear {
-            solver.solve(
-                &program,
-                Pull { weight: pulls.weight, linear },
-                &mut x,
-                Budget::tight(1000),
-            )?;
-            answers.extend(x.iter().flat_map(|x| x.to_le_bytes()));
-        }
+        let answers: Vec<_> = self.solve()?.points.into_iter().flat_map(f64::to_le_bytes).collect();
         fs::write(stem.with_extension("bin"), input.0)?;
         Ok(fs::write(stem.with_extension("answers"), answers)?)
     }
+
+    fn solve(&self) -> Result<Solved> {
+        let Self { linear, rows, lower, upper, row_lower, row_upper, pulls } = self;
+        let (bounds, row_bounds) =
+            (Bounds { lower, upper }, Bounds { lower: row_lower, upper: row_upper });
+        let program = Program { hessian: &[], linear, rows, row_bounds, bounds };
+        let mut solver = ActiveSet::<f64, Heap>::new(linear.len(), row_lower.len())?;
+        let (mut x, mut solved) = (vec![0.0; linear.len()], Solved::default());
+        for (call, linear) in pulls.linear.iter().enumerate() {
+            let pull = Pull { weight: pulls.weight, linear };
+            let accuracy = solver.solve(&program, pull, &mut x, Budget::tight(1000))?;
+            solved.iterations += if call > 0 { accuracy.iterations } else { 0 };
+            solved.points.extend(&x);
+        }
+        Ok(solved)
+    }
+}
+
+#[derive(Default)]
+struct Solved {
+    /// Each call's x.
+    points: Vec<f64>,
+    /// Those of all calls but the first.
+    iterations: u32,
 }
 
 /// One of 50 agents in the experiment `prox-tracking-lp`, each with 10 unknowns and 50 rows.
@@ -94,7 +106,6 @@ pub fn prox_tracking_lp() -> Result<Sequence> {
     let file = format!(r#"{{"coupling": "consensus", "agents": [{agents}]}}"#);
     let deployment = plan(PROX_TRACKING_LP, &[("program.json", &file), ("links.csv", &links(50))])?;
 
-    // Most agents' rows soon stop mattering. The one that is held back hardest has the most to do.
     let sequence = |(node, pulls)| -> Result<Sequence> {
         let config = deployment.config(node);
         let job: ProgramParameters<'_> =
@@ -103,26 +114,18 @@ pub fn prox_tracking_lp() -> Result<Sequence> {
             [job.linear, job.rows, job.row_lower, job.row_upper].map(list);
         Ok(Sequence { linear, rows, row_lower, row_upper, pulls, ..Sequence::default() })
     };
-    let sequences = pulls::record(&deployment)?.into_iter().enumerate().map(sequence);
-    let sequences = sequences.collect::<Result<Vec<_>>>()?;
-    let busiest = sequences.into_iter().max_by_key(Sequence::calls_that_meet_a_row);
-    Ok(busiest.ok_or("there is no agent")?)
+    busiest(pulls::record(&deployment)?.into_iter().enumerate().map(sequence))
 }
 
-impl Sequence {
-    fn calls_that_meet_a_row(&self) -> usize {
-        let Pulls { weight, linear: pulls } = &self.pulls;
-        let meets = |pull: &&Vec<f64>| {
-            let free: Vec<_> =
-                pull.iter().zip(&self.linear).map(|(pull, q)| (pull - q) / weight).collect();
-            let mut rows = self.rows.chunks(free.len()).zip(&self.row_upper);
-            rows.any(|(row, &upper)| proxmesh::math::vector::dot(row, &free) > upper)
-        };
-        pulls.iter().filter(meets).count()
-    }
+/// The sequence on which the active set changes most.
+fn busiest(sequences: impl Iterator<Item = Result<Sequence>>) -> Result<Sequence> {
+    let count =
+        |sequence: Result<Sequence>| sequence.and_then(|it| Ok((it.solve()?.iterations, it)));
+    let counted = sequences.map(count).collect::<Result<Vec<_>>>()?;
+    Ok(counted.into_iter().max_by_key(|(iterations, _)| *iterations).ok_or("there is no node")?.1)
 }
 
-/// The first of 20 cars that `auto` plans over 24 slots for the least peak.
+/// One of 20 cars that `auto` plans over 24 slots for the least peak.
 pub fn charging() -> Result<Sequence> {
     let (draws, mut visits) = (&mut Draws::new(2), "node,arrive,depart,energy\n".to_owned());
     for node in 0..20 {
@@ -134,24 +137,25 @@ pub fn charging() -> Result<Sequence> {
         )?;
     }
     let deployment = plan(CHARGING, &[("visits.csv", &visits), ("links.csv", &links(20))])?;
-    let config = deployment.config(0);
-    let car: ChargingParameters<'_> =
-        Config::decode(&config)?.job.decode(ChargingParameters::CODE)?;
-
-    // A pull of weight w and linear term z on the prices has the car minimize ‖x + z‖² / 2w.
-    let mut pulls = pulls::record(&deployment)?.swap_remove(0);
-    pulls.weight = 1.0 / pulls.weight;
-    pulls.linear.iter_mut().flatten().for_each(|z| *z *= -pulls.weight);
-    let slots = car.ceilings.len();
-    Ok(Sequence {
-        linear: vec![0.0; slots],
-        rows: vec![1.0; slots],
-        lower: vec![0.0; slots],
-        upper: list(car.ceilings),
-        row_lower: vec![car.demand],
-        row_upper: vec![car.demand],
-        pulls,
-    })
+    let sequence = |(node, mut pulls): (usize, Pulls)| -> Result<Sequence> {
+        let config = deployment.config(node);
+        let car: ChargingParameters<'_> =
+            Config::decode(&config)?.job.decode(ChargingParameters::CODE)?;
+        // A pull of weight w and linear term z on the prices has the car minimize ‖x + z‖² / 2w.
+        pulls.weight = 1.0 / pulls.weight;
+        pulls.linear.iter_mut().flatten().for_each(|z| *z *= -pulls.weight);
+        let slots = car.ceilings.len();
+        Ok(Sequence {
+            linear: vec![0.0; slots],
+            rows: vec![1.0; slots],
+            lower: vec![0.0; slots],
+            upper: list(car.ceilings),
+            row_lower: vec![car.demand],
+            row_upper: vec![car.demand],
+            pulls,
+        })
+    };
+    busiest(pulls::record(&deployment)?.into_iter().enumerate().map(sequence))
 }
 
 fn list(values: Packed<'_, f64>) -> Vec<f64> {

@@ -54,9 +54,10 @@ impl Trace {
         Some(trace)
     }
 
-    /// Instructions per record.
-    pub fn mean(&self) -> f64 {
-        (self.instructions.iter().sum::<f64>() / self.instructions.len() as f64).round()
+    /// Instructions per record, not counting the first `skipped`.
+    pub fn mean_after(&self, skipped: usize) -> f64 {
+        let counted = self.instructions.get(skipped..).unwrap_or_default();
+        (counted.iter().sum::<f64>() / counted.len() as f64).round()
     }
 }
 
@@ -108,7 +109,10 @@ mod tests {
     fn records_are_read_whole_or_not_at_all() {
         let bytes = [2, 0, 0, 0, 9, 0, 0, 0, 1, 0, 0, 0, 7, 4, 0, 0, 0, 10, 0, 0, 0, 0, 0, 0, 0];
         let trace = Trace::parse(&bytes, 40.0).unwrap();
-        assert_eq!((trace.mean(), trace.ram, trace.results), (120.0, 10.0, vec![vec![7], vec![]]));
+        assert_eq!(
+            (trace.mean_after(0), trace.ram, trace.results),
+            (120.0, 10.0, vec![vec![7], vec![]])
+        );
         assert!(Trace::parse(&bytes[..12], 40.0).is_none());
     }
 

@@ -16,7 +16,7 @@ const SECURE: &str = "secure-round";
 /// The first rounds are not counted: links come to life, and secure nodes shake hands.
 const WARM_UP: usize = 10;
 
-/// A core, and its instructions per round.
+/// A core, its target, and the budgets of the field image's node. All are instructions per round.
 struct Core {
     name: &'static str,
     board: Board,
@@ -30,35 +30,40 @@ const CORES: [Core; 2] = [
         name: "M4F",
         board: Board::Mps2An386,
         target: 5e3,
-        budget: 99_000,
-        secure_budget: 2_000_000,
+        budget: 7_400,
+        secure_budget: 675_000,
     },
     Core {
         name: "M0",
         board: Board::Microbit,
         target: 8e4,
-        budget: 200_000,
-        secure_budget: 2_000_000,
+        budget: 50_500,
+        secure_budget: 960_000,
     },
 ];
+/// That of the sized node on the M4F.
+const SIZED_BUDGET: u32 = 5_700;
 
 pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
-    let folder = &bench.folder;
+    let (folder, compiler) = (&bench.folder, Compiler::get()?);
     chip::record_workloads(folder)?;
     let mut figures = Vec::new();
     for Core { name, board, target, .. } in CORES {
-        let (ours, peer) = (Image::BenchRound(board).build(&Compiler::get()?)?, folder.join(name));
-        let mut gcc = chip::gcc(board)?;
+        let (mut gcc, peer) = (chip::gcc(board)?, folder.join(name));
         // A fused multiply-add would round differently, and change the bytes.
         gcc.arg("-ffp-contract=off").args(["round.c", "with_round.c"].map(chip::c_source));
         chip::link(gcc, board, &peer)?;
-        let count = |elf, workload| replay(board, elf, &folder.join(workload));
-        let (plain, c) = (count(&ours, PLAIN)?, count(&peer, PLAIN)?);
-        let figure =
-            |what, value| Figure::new(format!("{what} on the {name}"), value, "instructions");
+        let c = replay(board, &peer, &folder.join(PLAIN))?;
+        let figure = |what, image, workload| -> Result<Figure> {
+            let count = count(&compiler, image, &folder.join(workload))?;
+            Ok(Figure::new(format!("Round on the {name}, {what}"), count, "instructions"))
+        };
+        let beside_c = |figure: Figure| figure.peer("C", c).at_most(c).at_most(target);
         figures.extend([
-            figure("A round", plain).peer("C", c).at_most(c).at_most(target),
-            figure("An encrypted round", count(&ours, SECURE)?),
+            beside_c(figure("sized node", Image::BenchSized(board), PLAIN)?),
+            beside_c(figure("field image", Image::BenchRound(board), PLAIN)?),
+            figure("sized node, encrypted", Image::BenchSized(board), SECURE)?,
+            figure("field image, encrypted", Image::BenchRound(board), SECURE)?,
         ]);
     }
     Ok(figures)
@@ -66,23 +71,28 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
 
 /// Holds the node to its budgets on the workloads in `folder`.
 pub fn check(compiler: &Compiler, folder: &Path) -> Result<()> {
-    CORES.into_iter().try_for_each(|Core { name, board, budget, secure_budget, .. }| {
-        let elf = Image::BenchRound(board).build(compiler)?;
-        [(PLAIN, budget), (SECURE, secure_budget)].into_iter().try_for_each(|(workload, budget)| {
-            let count = replay(board, &elf, &folder.join(workload))?;
-            chip::hold(&format!("{workload} on the {name}, instructions"), count, budget)
-        })
-    })
+    let hold = |image: Image, workload, budget| {
+        let count = count(compiler, image, &folder.join(workload))?;
+        chip::hold(&format!("{} on {workload}, instructions", image.name()), count, budget)
+    };
+    for Core { board, budget, secure_budget, .. } in CORES {
+        hold(Image::BenchRound(board), PLAIN, budget)?;
+        hold(Image::BenchRound(board), SECURE, secure_budget)?;
+    }
+    hold(Image::BenchSized(Board::Mps2An386), PLAIN, SIZED_BUDGET)
+}
+
+fn count(compiler: &Compiler, image: Image, workload: &Path) -> Result<f64> {
+    replay(image.board(), &image.build(compiler)?, workload)
 }
 
 /// The mean instructions per round, if `elf` answers as the simulated node did.
 fn replay(board: Board, elf: &Path, workload: &Path) -> Result<f64> {
-    let mut trace = Trace::of(board, elf, &workload.with_extension("bin"))?;
+    let trace = Trace::of(board, elf, &workload.with_extension("bin"))?;
     ensure!(
         trace.results.concat() == fs::read(workload.with_extension("answers"))?,
         "{} does not send the simulator's bytes at the simulator's times",
         elf.display()
     );
-    trace.instructions.drain(..WARM_UP);
-    Ok(trace.mean())
+    Ok(trace.mean_after(WARM_UP))
 }

@@ -31,6 +31,7 @@ pub(super) struct Rung(i8);
 
 impl Rung {
     /// In seven bits, so that it takes one byte on the air.
+    #[inline]
     pub fn tag(self) -> u32 {
         u32::from(self.0 as u8 & 0x7f)
     }

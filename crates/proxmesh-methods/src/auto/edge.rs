@@ -36,11 +36,34 @@ impl<T: Real> Edge<T> {
         Message { tag: self.rung.tag(), len: z.len(), exact: false }
     }
 
+    /// The same from `doubled` = 2ρx, which saves a product per value where edges share their x.
+    #[inline(always)]
+    pub fn reflect(&self, doubled: &[T], z: &[T], values: &mut [T]) -> Message {
+        for ((value, &doubled), &z) in values.iter_mut().zip(doubled).zip(z) {
+            *value = doubled - z;
+        }
+        Message { tag: self.rung.tag(), len: z.len(), exact: false }
+    }
+
+    /// Whether a message with this tag was sent under this end's ρ.
+    #[inline(always)]
+    pub fn has_tag(&self, tag: u32) -> bool {
+        self.rung.tag() == tag
+    }
+
+    /// z ← (1 − r) z + r m.
+    #[inline(always)]
+    pub fn relax(&self, message: &[T], z: &mut [T]) {
+        for (z, &m) in z.iter_mut().zip(message) {
+            *z += self.relaxation * (m - *z);
+        }
+    }
+
     /// Moves `z`, the entries that `part` stands for, toward a message sent under `theirs`.
+    #[inline]
     pub fn hear(&self, theirs: Rung, part: Part<'_, T>, x: &[T], z: &mut [T]) {
         if theirs == self.rung {
-            z.iter_mut().zip(part.values).for_each(|(z, &m)| *z += self.relaxation * (m - *z));
-            return;
+            return self.relax(part.values, z);
         }
         let their_penalty = self.planned_penalty * theirs.factor();
         let mismatch = (self.penalty - their_penalty) / (self.penalty + their_penalty);

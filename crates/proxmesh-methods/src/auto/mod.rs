@@ -50,11 +50,29 @@ pub struct Auto<T: Real, S: Storage> {
     x: S::Vector<T>,
     /// z_j, a row per slot.
     edges: S::Rows<T>,
+    /// Σ_j z_j during a step, and 2ρx after it.
     edge_sum: S::Vector<T>,
     /// The number of live neighbours at the last turn.
     degree: usize,
     adaptation: Option<Adaptation<T, S::Vector<T>>>,
     rest: Option<Rest<T, S>>,
+}
+
+impl<T: Real, S: Storage> Auto<T, S> {
+    /// [`Method::hear`] where penalties may differ or nodes may rest.
+    #[inline(never)]
+    fn hear_and_react(&mut self, slot: usize, tag: u32, offset: usize, values: &[T]) {
+        let part = Part { tag, offset, values };
+        let Some(z) = part.within(row_mut(&mut self.edges, self.x.len(), slot)) else { return };
+        let Some(theirs) = Rung::of_tag(tag) else { return };
+        if let Some(adaptation) = self.adaptation.as_mut().filter(|_| offset == 0) {
+            adaptation.follow(theirs, self.degree);
+        }
+        if let Some(rest) = &mut self.rest {
+            rest.notice(z, values, self.edge.penalty);
+        }
+        self.edge.hear(theirs, part, &self.x, z);
+    }
 }
 
 impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
@@ -66,10 +84,11 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         }
         let mut degree = 0;
         self.edge_sum.fill(T::ZERO);
-        for (z, _) in rows(&self.edges, width).zip(context.links).filter(|(_, link)| link.is_live())
-        {
-            add_scaled(&mut self.edge_sum, T::ONE, z);
-            degree += 1;
+        for (z, link) in rows(&self.edges, width).zip(context.links) {
+            if link.is_live() {
+                add_scaled(&mut self.edge_sum, T::ONE, z);
+                degree += 1;
+            }
         }
         if degree == 0 {
             // Alone, a node takes proximal point steps: its own cost may have no minimum.
@@ -78,10 +97,9 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         let pull =
             Pull { weight: self.edge.penalty * T::of_count(degree.max(1)), linear: &self.edge_sum };
         context.cost.prox(pull, &mut self.x, self.budget)?;
-        for (z, _) in
-            rows_mut(&mut self.edges, width).zip(context.links).filter(|(_, link)| !link.is_live())
-        {
-            set_scaled(z, self.edge.penalty, &self.x);
+        if degree < context.links.len() {
+            let slots = context.links.iter().enumerate();
+            slots.filter(|(_, link)| !link.is_live()).for_each(|(slot, _)| self.forget(slot));
         }
         self.degree = degree;
         if let Some(adaptation) = &mut self.adaptation {
@@ -91,29 +109,27 @@ impl<T: Real, S: Storage> Method<T> for Auto<T, S> {
         if let Some(rest) = &mut self.rest {
             rest.take_turn(&self.x);
         }
+        set_scaled(&mut self.edge_sum, T::TWO * self.edge.penalty, &self.x);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn compose(&self, to: Recipient, index: usize, values: &mut [T]) -> Option<Message> {
         let (Recipient::Link(slot), 0) = (to, index) else { return None };
         if self.rest.as_ref().is_some_and(Rest::is_silent) {
             return None;
         }
-        Some(self.edge.compose(&self.x, row(&self.edges, self.x.len(), slot), values))
+        let z = row(&self.edges, self.x.len(), slot);
+        (z.len() == self.x.len()).then(|| self.edge.reflect(&self.edge_sum, z, values))
     }
 
-    #[inline]
+    #[inline(always)]
     fn hear(&mut self, slot: usize, part: Part<'_, T>) {
-        let Some(z) = part.within(row_mut(&mut self.edges, self.x.len(), slot)) else { return };
-        let Some(theirs) = Rung::of_tag(part.tag) else { return };
-        if let Some(adaptation) = self.adaptation.as_mut().filter(|_| part.offset == 0) {
-            adaptation.follow(theirs, self.degree);
+        if self.adaptation.is_some() || self.rest.is_some() || !self.edge.has_tag(part.tag) {
+            self.hear_and_react(slot, part.tag, part.offset, part.values);
+        } else if let Some(z) = part.within(row_mut(&mut self.edges, self.x.len(), slot)) {
+            self.edge.relax(part.values, z);
         }
-        if let Some(rest) = &mut self.rest {
-            rest.notice(z, part.values, self.edge.penalty);
-        }
-        self.edge.hear(theirs, part, &self.x, z);
     }
 
     fn forget(&mut self, slot: usize) {

@@ -37,6 +37,8 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         None
     }
 
+    // The three steps stay out of line, so that a poll which takes none of them is short.
+    #[inline(never)]
     fn take_turn(&mut self) {
         self.round_has_new_sample = core::mem::take(&mut self.sample_is_pending);
         let outcome = self.step(M::begin);
@@ -47,6 +49,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
         self.failure = outcome.err();
     }
 
+    #[inline(never)]
     fn close_round(&mut self, now: Micros) {
         if self.failure.is_none() {
             self.failure = self.step(M::end).err();
@@ -73,6 +76,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     }
 
     /// Writes the next frame of this turn, and says whether there is one.
+    #[inline(never)]
     fn build_frame(&mut self, now: Micros) -> bool {
         let settings = &self.settings;
         let header =

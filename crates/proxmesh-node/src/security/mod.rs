@@ -29,8 +29,17 @@ pub struct Credentials {
 pub(crate) struct Opened<'a> {
     pub(crate) header: Header,
     pub(crate) body: Body<'a>,
+    /// The body, as bytes.
+    pub(crate) sections: &'a [u8],
     /// `None` on a plain node.
-    pub(crate) stamp: Option<Stamp>,
+    stamp: Option<Stamp>,
+}
+
+/// The header of a plain frame of this `network`, and its sections, which are not yet checked.
+#[inline(always)]
+pub(crate) fn open_plain(frame: &[u8], network: u16) -> Result<(Header, &[u8]), Refusal> {
+    let (header, sections) = Header::parse(frame)?;
+    if header.network == network { Ok((header, sections)) } else { Err(Refusal::Foreign) }
 }
 
 /// What an authentic frame from a neighbour is good for.
@@ -90,27 +99,27 @@ impl<S: Storage> Security<S> {
         })
     }
 
-    /// Checks who a frame is from, and returns its header, its unchecked sections and its stamp.
-    /// A sealed one is decrypted into `buffer`.
-    #[inline(always)]
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.key.is_none()
+    }
+
+    /// Checks a frame from anyone. A sealed one is decrypted into `buffer`.
     pub(crate) fn open<'a>(
         &self,
         frame: &'a [u8],
         network: u16,
-        buffer: &'a mut Option<Frame>,
-    ) -> Result<(Header, &'a [u8], Option<Stamp>), Refusal> {
+        buffer: &'a mut Frame,
+    ) -> Result<Opened<'a>, Refusal> {
         let Some(key) = &self.key else {
-            let (header, sections) = Header::parse(frame)?;
-            return (header.network == network)
-                .then_some((header, sections, None))
-                .ok_or(Refusal::Foreign);
+            let (header, sections) = open_plain(frame, network)?;
+            return Ok(Opened { header, body: Body::parse(sections)?, sections, stamp: None });
         };
-        let sections = buffer.insert(Frame::new());
-        let (header, stamp) = secure::open(frame, key, network, sections)?;
+        let (header, stamp) = secure::open(frame, key, network, buffer)?;
         if header.sender == self.id {
             return Err(Refusal::Repeated);
         }
-        Ok((header, sections, Some(stamp)))
+        Ok(Opened { header, body: Body::parse(buffer)?, sections: buffer, stamp: Some(stamp) })
     }
 
     /// Judges a frame from the neighbour in `slot`, and takes the handshake a step further.
@@ -144,7 +153,8 @@ impl<S: Storage> Security<S> {
 
     /// Writes the hello to `frame` if it is due, and says whether it was.
     pub(crate) fn hello(&mut self, now: Micros, network: u16, frame: &mut Frame) -> bool {
-        self.hello.take_if(|hello| *hello <= now).is_some() && {
+        self.hello.is_some_and(|hello| hello <= now) && {
+            self.hello = None;
             FrameBuilder::new(frame, Header { network, sender: self.id, sequence: 0 }, 0);
             self.seal(frame)
         }
@@ -164,7 +174,7 @@ impl<S: Storage> Security<S> {
         one_frame: bool,
     ) -> bool {
         // Crowded, it skips a turn: a neighbour that never hears its echo could else hold up values.
-        if self.key.is_none() || (one_frame && self.crowded) {
+        if self.is_plain() || (one_frame && self.crowded) {
             return false;
         }
         let (slots, mut added) = (self.peers.len().min(links.len()), 0);

@@ -25,8 +25,8 @@ struct Workload {
 }
 
 const WORKLOADS: [Workload; 2] = [
-    Workload { name: "prox-tracking-lp", instructions: 100_000, ram: 10_000 },
-    Workload { name: "charging", instructions: 100_000, ram: 10_000 },
+    Workload { name: "prox-tracking-lp", instructions: 7_200, ram: 2_500 },
+    Workload { name: "charging", instructions: 7_200, ram: 4_600 },
 ];
 
 /// The input of the images, and its answers from `f64`.
@@ -63,6 +63,11 @@ impl Sequence {
     }
 }
 
+/// The first call is left out: ours factors in it, and the peers do before it.
+fn warm_mean(trace: &Trace) -> f64 {
+    trace.mean_after(1)
+}
+
 pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
     chip::record_workloads(&bench.folder)?;
     let mut figures = Vec::new();
@@ -74,12 +79,14 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
             let figure = Figure::new(format!("QP solver on {name}, {what}"), of(&ours), unit);
             figure.peer("DAQP", of(&daqp)).peer("OSQP", of(&osqp))
         };
-        let longest = |trace: &Trace| trace.instructions.iter().copied().fold(0.0, f64::max);
+        let longest =
+            |trace: &Trace| trace.instructions.iter().skip(1).copied().fold(0.0, f64::max);
         figures.extend([
-            beside("mean call", "instructions", Trace::mean)
-                .at_most(daqp.mean())
-                .at_most(osqp.mean() / 5.0),
-            beside("longest call", "instructions", longest),
+            beside("mean warm call", "instructions", warm_mean)
+                .at_most(warm_mean(&daqp))
+                .at_most(warm_mean(&osqp) / 5.0),
+            beside("longest warm call", "instructions", longest),
+            beside("first call", "instructions", |trace| trace.instructions[0]),
             beside("RAM", "bytes", |trace| trace.ram).at_most(daqp.ram.min(osqp.ram) - 1.0),
         ]);
     }
@@ -90,7 +97,7 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
 pub fn check(compiler: &Compiler, folder: &Path) -> Result<()> {
     WORKLOADS.into_iter().try_for_each(|Workload { name, instructions, ram }| {
         let trace = Sequence::read(folder, name)?.solve(compiler)?;
-        chip::hold(&format!("QP solver on {name}, instructions"), trace.mean(), instructions)?;
+        chip::hold(&format!("QP solver on {name}, instructions"), warm_mean(&trace), instructions)?;
         chip::hold(&format!("QP solver on {name}, RAM"), trace.ram, ram)
     })
 }

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::{BOARD, Sequence};
+use super::{BOARD, Sequence, warm_mean};
 use crate::bench::chip::{self, Trace};
 use crate::process::Run;
 use crate::tools;
@@ -77,14 +77,14 @@ impl Peer {
                     eprintln!(
                         "{} {variant} at {tolerance}: {} instructions",
                         self.name,
-                        trace.mean()
+                        warm_mean(&trace)
                     );
                     accurate.push(trace);
                     break;
                 }
             }
         }
-        let best = accurate.into_iter().min_by(|a, b| a.mean().total_cmp(&b.mean()));
+        let best = accurate.into_iter().min_by(|a, b| warm_mean(a).total_cmp(&warm_mean(b)));
         best.with_context(|| format!("{} is not accurate enough at any tolerance", self.name))
     }
 }
