@@ -2,6 +2,7 @@
 //!
 //! A benchmark is a file with `pub fn run(bench: &Bench) -> Result<Vec<Figure>>`, and a line in
 //! [`BENCHMARKS`].
+#![allow(dead_code)]
 
 mod chip;
 mod figure;

@@ -112,7 +112,35 @@ fn wild_numbers_cause_no_panic_and_no_lasting_harm() {
     }
 }
 
+fn a_warm_call_is_as_strict_with_its_data_as_a_cold_one() {
+    let simplex = Program {
+        rows: &[1.0; 4],
+        row_bounds: Bounds { lower: &[1.0], upper: &[1.0] },
+        bounds: POSITIVE,
+        ..Program::default()
+    };
+    let limits = |lower, upper| Program { row_bounds: Bounds { lower, upper }, ..simplex };
+    let bounds = |lower, upper| Program { bounds: Bounds { lower, upper }, ..simplex };
+    let faults = [
+        (Program { linear: &[0.0, 0.0, 0.0, NONE], ..simplex }, SolveError::NonFinite),
+        (limits(&[f32::NAN], &[1.0]), SolveError::NonFinite),
+        (limits(&[1.0], &[f32::NAN]), SolveError::NonFinite),
+        (limits(&[1.5], &[1.0]), SolveError::Infeasible { row: 0 }),
+        (bounds(&[0.0; 4], &[1.0, 1.0, 1.0, -1.0]), SolveError::Infeasible { row: 4 }),
+        (bounds(&[f32::NAN, 0.0, 0.0, 0.0], &[]), SolveError::NonFinite),
+    ];
+    let (pull, budget) = (Pull { weight: 1.0, linear: &[1.0, 0.5, -1.0, -2.0] }, Budget::tight(55));
+    for (faulty, error) in faults {
+        let (mut solver, mut x) = (Solver::new(4, 1).unwrap(), [0.0; 4]);
+        solver.solve(&simplex, pull, &mut x, budget).unwrap();
+        assert_eq!(solver.solve(&simplex, pull, &mut x, budget).unwrap().iterations, 0);
+        assert_eq!(solver.solve(&faulty, pull, &mut x, budget), Err(error));
+        assert_close(&x, &[0.75, 0.25, 0.0, 0.0], 1e-6);
+    }
+}
+
 suite![
+    a_warm_call_is_as_strict_with_its_data_as_a_cold_one,
     a_degenerate_lp_has_the_known_multipliers,
     calls_of_one_iteration_add_up_to_the_answer,
     warm_calls_follow_the_pull_and_the_limits,

@@ -25,8 +25,8 @@ struct Workload {
 }
 
 const WORKLOADS: [Workload; 2] = [
-    Workload { name: "prox-tracking-lp", instructions: 7_200, ram: 2_500 },
-    Workload { name: "charging", instructions: 7_200, ram: 4_600 },
+    Workload { name: "prox-tracking-lp", instructions: 6_700, ram: 2_500 },
+    Workload { name: "charging", instructions: 6_700, ram: 4_600 },
 ];
 
 /// The input of the images, and its answers from `f64`.

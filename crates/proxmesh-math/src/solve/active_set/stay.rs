@@ -6,7 +6,7 @@
 use super::work::{Member, Status, Work, is_in_range};
 use crate::Real;
 use crate::solve::program::{Normal, Program};
-use crate::vector::{add_scaled, copy, dot, dot_with_size, is_finite, row, rows, scale};
+use crate::vector::{add_scaled, copy, dot, dot_with_size, row, rows, set_scaled};
 
 impl<T: Real> Work<'_, T> {
     /// Moves x and the multipliers to the answer if the active set is still the right one, and says
@@ -36,16 +36,18 @@ impl<T: Real> Work<'_, T> {
     fn propose(&mut self) {
         let (program, weight, n) = (&self.program, self.pull.weight, self.x.len());
         let members = &self.members[..self.memory.active];
-        self.residual.fill(T::ZERO);
+        if self.pull.linear.is_empty() {
+            self.residual.fill(T::ZERO);
+        }
         copy(self.residual, self.pull.linear);
         add_scaled(self.residual, -T::ONE, program.linear);
 
         // The point that the old multipliers balance.
-        copy(self.direction, self.residual);
+        let step = T::ONE / weight;
+        set_scaled(self.direction, step, self.residual);
         for (_, member, a) in active_rows(members, program, n) {
-            add_scaled(self.direction, -member.multiplier, a);
+            add_scaled(self.direction, -step * member.multiplier, a);
         }
-        scale(self.direction, T::ONE / weight);
         for member in members {
             if let Normal::Unknown(j) = program.normal(member.index, n) {
                 self.direction[j] = self.limit(member);
@@ -105,8 +107,12 @@ impl<T: Real> Work<'_, T> {
                 return false;
             }
         }
-        let mut forces = self.residual.iter().zip(&*self.centre);
-        is_finite(self.centre) && forces.all(|(force, &size)| force.abs() <= rounding * size)
+        let mut total = T::ZERO;
+        let balanced = self.residual.iter().zip(&*self.centre).all(|(force, &size)| {
+            total += size;
+            force.abs() <= rounding * size
+        });
+        balanced && total.is_finite()
     }
 
     /// Whether the proposal keeps every bound, and every row that is not active.
