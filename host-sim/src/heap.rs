@@ -47,13 +47,13 @@ impl<E> DerefMut for Boxed<E> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct OwnedRecipe {
     code: u8,
-    parameters: Vec<u8>,
+    parameters: Box<[u8]>,
 }
 
 impl OwnedRecipe {
     /// The recipe for the method or job with this `code`.
     pub fn new(code: u8, parameters: &impl Serialize) -> Self {
-        Self { code, parameters: encode(parameters) }
+        Self { code, parameters: encode(parameters).into() }
     }
 
     /// The form that a configuration holds.

@@ -59,7 +59,10 @@ impl Graph {
     }
 
     fn sorted(mut self) -> Self {
-        self.neighbours.iter_mut().for_each(|list| list.sort_by_key(|neighbour| neighbour.node));
+        for list in &mut self.neighbours {
+            list.sort_by_key(|neighbour| neighbour.node);
+            list.shrink_to_fit();
+        }
         self
     }
 

@@ -72,6 +72,7 @@ impl Districts {
             nodes: index * size..index * size + senders.len(),
             senders: senders.to_vec(),
             inboxes: senders.iter().map(|senders| Vec::with_capacity(senders.len())).collect(),
+            frames: Vec::with_capacity(senders.len() + senders.len() / 8),
             ..District::default()
         };
         let districts = senders.chunks(size).enumerate().map(district).collect();

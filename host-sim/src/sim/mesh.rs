@@ -77,8 +77,8 @@ impl<D: Device + ?Sized> Mesh<D> {
     }
 
     /// The radio, which knows the links that are open.
-    pub fn radio(&self) -> &Radio {
-        &self.radio
+    pub(super) fn into_radio(self) -> Radio {
+        self.radio
     }
 
     /// The radio, to cut and heal its links.

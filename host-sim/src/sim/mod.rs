@@ -23,7 +23,7 @@ pub use device::{Device, Polled, Report};
 pub use mesh::Mesh;
 pub use radio::Radio;
 pub use run::{Progress, RunOptions};
-pub use simulated::Simulated;
+pub use simulated::{Simulated, configured};
 pub use testbed::{Testbed, testbed_on};
 
 #[cfg(test)]

@@ -2,8 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use proxmesh::node::Precision;
-
 use super::faults::{Fault, Kind};
 use super::simulated::configured;
 use super::verdict::{self, Growth};
@@ -49,10 +47,7 @@ impl Deployment {
 
     /// A device that runs this node in this process.
     pub fn simulated(&self, node: usize) -> Box<dyn Device + Send> {
-        match self.precision {
-            Precision::F32 => configured::<f32>(self.config(node)),
-            Precision::F64 => configured::<f64>(self.config(node)),
-        }
+        configured(self.config(node), self.precision)
     }
 
     /// Runs on these devices: one for each of the problem's nodes, holding that node's configuration.
@@ -261,9 +256,11 @@ impl Run<'_> {
         self.outcome.rounds = self.mesh.round();
         self.outcome.traffic = self.mesh.traffic();
         self.outcome.traffic.frames_dropped = self.dropped_before + dropped(&reports);
+        // The nodes go first, so that what follows adds nothing to the peak of memory.
+        let radio = self.mesh.into_radio();
         self.outcome.edges = edges(self.deployment, &reports);
         if self.outcome.status == Status::Ok && !self.outcome.interrupted {
-            let is_open = |from, to| self.mesh.radio().is_open(from, to);
+            let is_open = |from, to| radio.is_open(from, to);
             let split = verdict::of_split(self.deployment, &reports, &is_open);
             self.outcome.status = split.unwrap_or(Status::Ok);
         }
@@ -278,19 +275,20 @@ fn dropped(reports: &[Option<Report>]) -> u64 {
 /// The pairs in which at least one node has the other in its table.
 fn edges(deployment: &Deployment, reports: &[Option<Report>]) -> Vec<Edge> {
     let ids = deployment.problem.nodes();
-    let mut pairs = std::collections::BTreeMap::<[usize; 2], Vec<f64>>::new();
+    let mut arcs = Vec::new();
     for (node, report) in reports.iter().enumerate() {
         let neighbours = report.iter().flat_map(|report| &report.neighbours);
         let others = neighbours.filter_map(|neighbour| ids.binary_search(&neighbour.id).ok());
-        for other in others.filter(|&other| reports[other].is_some()) {
-            let rates = pairs.entry([node.min(other), node.max(other)]).or_default();
-            rates.push(deployment.topology.delivery(other, node));
-        }
+        arcs.extend(others.filter(|&other| reports[other].is_some()).map(|other| Edge {
+            low: node.min(other),
+            high: node.max(other),
+            delivery: deployment.topology.delivery(other, node),
+        }));
     }
-    let edge = |([low, high], rates): ([usize; 2], Vec<f64>)| Edge {
-        low,
-        high,
-        delivery: rates.iter().sum::<f64>() / rates.len() as f64,
+    arcs.sort_by_key(|arc| [arc.low, arc.high]);
+    let mean = |pair: &[Edge]| Edge {
+        delivery: pair.iter().map(|arc| arc.delivery).sum::<f64>() / pair.len() as f64,
+        ..pair[0]
     };
-    pairs.into_iter().map(edge).collect()
+    arcs.chunk_by(|a, b| [a.low, a.high] == [b.low, b.high]).map(mean).collect()
 }

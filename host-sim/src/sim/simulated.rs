@@ -1,14 +1,18 @@
 //! A node that runs in this process.
 
-use proxmesh::jobs::{AnyJob, Job};
+use proxmesh::jobs::{AnyJob, BuildJob, Field, FieldParameters, Job};
 use proxmesh::math::{Real, Storage};
-use proxmesh::methods::{AnyMethod, Method};
-use proxmesh::node::{Boot, Config, ConfigError, Micros, Node};
+use proxmesh::methods::auto::Auto;
+use proxmesh::methods::{AnyMethod, BuildMethod, Method};
+use proxmesh::node::{Boot, Config, ConfigError, Micros, Node, Precision};
 use proxmesh::wire::Frame;
 
 use super::{Device, Polled, Report};
 use crate::error::{Error, Result};
 use crate::heap::Heap;
+
+/// The code of `auto` in a stored configuration.
+const AUTO: u8 = 0;
 
 /// Starts a node afresh.
 type Factory<N> = Box<dyn Fn(Boot) -> Result<N, ConfigError>>;
@@ -39,13 +43,23 @@ impl<N, F: Fn(Boot) -> Result<N, ConfigError>> Simulated<N, F> {
 }
 
 /// A device that boots from an encoded configuration, as a chip does.
-pub(super) fn configured<T: Real>(config: Vec<u8>) -> Box<dyn Device + Send> {
+pub fn configured(config: Vec<u8>, precision: Precision) -> Box<dyn Device + Send> {
+    // Fields are the largest networks, and a node with room for nothing else is half the size.
+    let is_auto_on_field = Config::decode(&config)
+        .is_ok_and(|config| (config.method.code, config.job.code) == (AUTO, FieldParameters::CODE));
+    match precision {
+        Precision::F32 if is_auto_on_field => holding::<f32, Auto<_, Heap>, Field<_, Heap>>(config),
+        Precision::F32 => holding::<f32, AnyMethod<_, Heap>, AnyJob<_, Heap>>(config),
+        Precision::F64 => holding::<f64, AnyMethod<_, Heap>, AnyJob<_, Heap>>(config),
+    }
+}
+
+fn holding<T: Real, M: BuildMethod<T> + Send + 'static, J: BuildJob<T> + Send + 'static>(
+    config: Vec<u8>,
+) -> Box<dyn Device + Send> {
     let config = config.into_boxed_slice();
     let factory = move |boot| Node::from_config(&Config::decode(&config)?, boot);
-    Box::new(Simulated::<Node<T, Heap, AnyMethod<T, Heap>, AnyJob<T, Heap>>, _> {
-        factory,
-        node: None,
-    })
+    Box::new(Simulated::<Node<T, Heap, M, J>, _> { factory, node: None })
 }
 
 impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, F> Device for Simulated<Node<T, S, M, J>, F>
