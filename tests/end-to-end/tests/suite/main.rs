@@ -7,6 +7,7 @@ mod discovery;
 mod faults;
 mod file_forms;
 mod firmware;
+mod formats;
 mod jobs;
 mod methods;
 mod qp;
