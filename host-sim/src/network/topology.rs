@@ -1,5 +1,7 @@
 //! The radio's links.
 
+use std::sync::Arc;
+
 /// One direction of a link, seen from its sender.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hop {
@@ -25,14 +27,14 @@ pub struct TwoWay {
 /// Who can hear whom, and how well.
 #[derive(Clone, Debug, Default)]
 pub struct Topology {
-    /// Sorted by receiver.
-    hops: Vec<Vec<Hop>>,
+    /// Sorted by receiver. A plan and its radios share them.
+    hops: Arc<Vec<Vec<Hop>>>,
 }
 
 impl Topology {
     /// This many nodes, with no links.
     pub fn new(nodes: usize) -> Self {
-        Self { hops: vec![Vec::new(); nodes] }
+        Self { hops: vec![Vec::new(); nodes].into() }
     }
 
     /// This many nodes, with a perfect link both ways between each pair listed.
@@ -50,7 +52,7 @@ impl Topology {
         if from == to || from.max(to) >= self.nodes() {
             return;
         }
-        let hops = &mut self.hops[from];
+        let hops = &mut Arc::make_mut(&mut self.hops)[from];
         match hops.binary_search_by_key(&to, |hop| hop.to) {
             Ok(place) => hops[place].delivery = delivery,
             Err(place) => hops.insert(place, Hop { to, delivery }),
@@ -89,13 +91,16 @@ impl Topology {
         let kept = |from| {
             self.hops(from).iter().filter(|hop| keep(from) && keep(hop.to)).copied().collect()
         };
-        Self { hops: (0..self.nodes()).map(kept).collect() }
+        Self { hops: Arc::new((0..self.nodes()).map(kept).collect()) }
     }
 
     /// The same links, where each also loses the share `loss` of its frames.
     pub fn with_loss(&self, loss: f64) -> Self {
         let mut topology = self.clone();
-        topology.hops.iter_mut().flatten().for_each(|hop| hop.delivery *= 1.0 - loss);
+        Arc::make_mut(&mut topology.hops)
+            .iter_mut()
+            .flatten()
+            .for_each(|hop| hop.delivery *= 1.0 - loss);
         topology
     }
 }

@@ -159,6 +159,7 @@ impl<D: Device + Send + ?Sized> Mesh<D> {
         if self.transit.is_some() {
             return self.run_round();
         }
+        self.queue = BinaryHeap::new();
         let Self { stations, radio, districts, traffic, .. } = self;
         let round = Round { radio, number: self.round, end: (self.round + 1) * self.period };
         let districts = districts.get_or_insert_with(|| Districts::new(radio.topology(), threads));

@@ -11,7 +11,7 @@ pub(super) struct Timing {
     first_round: u64,
     /// Draws the moment within a round at which it starts; `None` for the round's beginning.
     phase: Option<Chance>,
-    sleep: Option<Spells>,
+    sleep: Option<Box<Spells>>,
 }
 
 impl Timing {
@@ -24,7 +24,8 @@ impl Timing {
             rate: (1.0 + drift) * libm::pow(rate_spread, chance(Purpose::Rate).draw(0) - 0.5),
             first_round: (f64::from(start_rounds) * chance(Purpose::Start).draw(0)) as u64,
             phase: (start_rounds > 0).then(|| chance(Purpose::Phase)),
-            sleep: (sleep > 0.0).then(|| Spells::new(chance(Purpose::Sleep), sleep, sleep_rounds)),
+            sleep: (sleep > 0.0)
+                .then(|| Spells::new(chance(Purpose::Sleep), sleep, sleep_rounds).into()),
         }
     }
 
