@@ -28,12 +28,15 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     let (nodes, density) = size.pick((10, 0.4), (100, 0.2));
     let mut study = Study::new(draw(nodes, density)?)?;
     let theorem = |name| Trial::new(name).set("step_rule", "theorem");
-    let together = study.follow(theorem("pdd").set("step_factor", nodes as f64), 2)?;
+    // With a common clock only 1 / (N L_i) is guaranteed, and 1 / L_i fails on the ten nodes.
+    let share = size.pick(0.25, 1.0);
+    let together = study.follow(theorem("pdd").set("step_factor", share * nodes as f64), 2)?;
     let apart = study.follow(theorem("pdd-async").set("wake", WAKE), (1.0 / WAKE) as u64)?;
 
     let mut findings = Findings::new(format!(
-        "{nodes} nodes with 1 to 4 variables each, linked with probability {density}. Every step \
-         is 1 / L_i. Each b is A times one Gaussian point, plus a uniform slack of up to 1. A timer \
+        "{nodes} nodes with 1 to 4 variables each, linked with probability {density}. The step \
+         is {share} / L_i with a common clock, and 1 / L_i without. \
+         Each b is A times one Gaussian point, plus a uniform slack of up to 1. A timer \
          fires with probability {WAKE} per round. A run ends when its variables are within \
          {CLOSE:e} of the optimum, or after {MOST_ITERATIONS} iterations."
     ));

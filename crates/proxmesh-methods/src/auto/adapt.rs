@@ -16,6 +16,8 @@ const RUNG: i32 = OCTAVE / 4;
 const REACH: i32 = 15 * OCTAVE;
 /// Too large a penalty costs fewer rounds than one that is too small by the same factor.
 const LEAN: i32 = 3 * OCTAVE / 10;
+/// The terms of a sketch may cancel, which makes its logarithm about this much too low.
+const CANCELLED: i32 = 8 * OCTAVE / 10;
 /// The rounds of the first window. Each is a seventh longer than the last.
 const SHORTEST_WINDOW: u16 = 3;
 const LONGEST_WINDOW: u16 = 256;
@@ -79,8 +81,6 @@ pub(super) struct Adaptation<T, B> {
     level: i32,
     /// Movement below this share of the values' size may be rounding.
     floor: T,
-    /// The most that a wide gap takes off one window's correction.
-    dive: i32,
     /// The rounds since the start or the last surge, and those left in this window.
     age: u16,
     left: u16,
@@ -96,13 +96,7 @@ impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
         let mut x = B::zeros(start.len())?;
         copy(&mut x, start);
         let (sketch, left) = (Buffer::zeros(start.len())?, SHORTEST_WINDOW);
-        let (dive, movement) = (4 * OCTAVE, f32::MAX);
-        Ok(Self { level: 0, floor, dive, age: 0, left, movement, x, sketch, signs: 0 })
-    }
-
-    /// One that lowers the penalty in small steps only.
-    pub fn gentle(self) -> Self {
-        Self { dive: 0, ..self }
+        Ok(Self { level: 0, floor, age: 0, left, movement: f32::MAX, x, sketch, signs: 0 })
     }
 
     pub fn rung(&self) -> Rung {
@@ -129,7 +123,7 @@ impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
         let size = dot(now.edges, now.edges);
         // A drift that is too slow for one window adds up over several.
         if now.degree > 0 && primal + dual > self.floor * self.floor * size {
-            self.correct(primal.to_f32(), dual.to_f32());
+            self.correct(primal.to_f32(), dual.to_f32(), now.degree);
             self.signs = rng.next_u32();
             copy(&mut self.x, now.x);
             now.sketch(self.signs, &mut self.sketch);
@@ -140,13 +134,13 @@ impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
     }
 
     /// Takes the squared movements of ρx and of λ.
-    fn correct(&mut self, primal: f32, dual: f32) {
+    fn correct(&mut self, primal: f32, dual: f32, degree: usize) {
         let excess = (logarithm(dual) - logarithm(primal)) / 2;
-        // While constraints are being found x also moves under a good penalty, so only a wide gap
-        // brings it down quickly.
-        let gentle = (excess + LEAN).clamp(-OCTAVE / 2, OCTAVE);
-        let steep = (excess + 2 * OCTAVE).clamp(-self.dive, 0);
-        self.level = (self.level + (gentle + steep) / 2).clamp(-REACH, REACH);
+        let lean = if degree > 1 { LEAN + CANCELLED } else { LEAN };
+        // Where the cost is linear and no constraint is met, λ stands still under any penalty. Such
+        // nodes must not outweigh the others, so the way down is the slower one.
+        let change = (excess + lean).clamp(-OCTAVE / 2, OCTAVE) / 2;
+        self.level = (self.level + change).clamp(-REACH, REACH);
         if primal + dual > SURGE * self.movement {
             self.age = 0;
         }

@@ -130,8 +130,7 @@ impl<T: Real, S: Storage> Catalogued<T> for AutoTied<T, S> {
         let (spans, x): (_, S::Vector<T>) = (Spans::<S>::new(cost, slots)?, starting_point(cost)?);
         let mut shared = spans.list(T::ZERO)?;
         cost.stack().ok_or(BuildError::Unsuited)?.layout().measure(&x, &mut shared);
-        // A grid's variables drift for a long time under any penalty, and a low one only costs digits.
-        let adaptation = |floor| Adaptation::new(&shared, T::of_f32(floor)).map(Adaptation::gentle);
+        let adaptation = |floor| Adaptation::new(&shared, T::of_f32(floor));
         let mut method = Self {
             edge: Edge::new(&parameters),
             budget: Budget::tight(parameters.prox_iterations),

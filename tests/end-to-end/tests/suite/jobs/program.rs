@@ -1,5 +1,7 @@
 //! Consensus programs on a ring of four.
 
+use proxmesh::math::vector::dot;
+use proxmesh_sim::draws::Draws;
 use serde_json::{Value, json};
 
 use super::{RUN, miss, scenario};
@@ -37,6 +39,33 @@ fn a_linear_program_is_solved_from_a_penalty_that_is_a_thousand_times_off() {
         assert!(miss(&dir, 0, &[2.0, 6.0]) < 1e-3, "factor {factor}");
         dir.run(&format!("{run} --set method.adapt=false"));
         assert_eq!(miss(&dir, 0, &[2.0, 6.0]) < 1e-3, factor == 1.0, "factor {factor}");
+    }
+}
+
+/// Most nodes meet no constraint, so that their multipliers only pass through or stand still.
+#[test]
+fn a_linear_program_is_solved_on_a_long_ring_and_on_a_star() {
+    const NODES: usize = 16;
+    let (mut draws, vertex) = (Draws::new(6), [1.0, -2.0, 0.5]);
+    let tilts: Vec<_> = (0..NODES).map(|_| draws.normals(3, 1.0)).collect();
+    // The slopes sum to minus the normals of the three rows that meet in the vertex.
+    let agent = |node: usize| {
+        let (mut row, is_met) = (draws.normals(3, 0.2), node % 5 == 1);
+        row[node % 3] += 1.0;
+        let slope = |k: usize| {
+            tilts[node][k] - tilts[(node + 1) % NODES][k] - 4.0 * f64::from(is_met) * row[k]
+        };
+        let limit = dot(&row, &vertex) + f64::from(!is_met);
+        json!({"node": node, "q": ([0, 1, 2].map(slope)), "A": [row], "u": [limit]})
+    };
+    let agents: Vec<_> = (0..NODES).map(agent).collect();
+    let dir = scenario(NODES, "kind = 'program'\nfile = 'program.json'", 4000);
+    dir.write("program.json", json!({"coupling": "consensus", "agents": agents}).to_string());
+    for is_ring in [true, false] {
+        let link = |node: usize| [node, if is_ring { (node + 1) % NODES } else { 0 }];
+        let links = (usize::from(!is_ring)..NODES).map(|node| link(node).map(|end| end as f64));
+        dir.table("links.csv", "from,to", links).run(RUN).succeeds();
+        assert!(miss(&dir, 0, &vertex) < 1e-3, "ring: {is_ring}, {}", miss(&dir, 0, &vertex));
     }
 }
 
