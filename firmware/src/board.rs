@@ -1,9 +1,9 @@
 //! What the main loop needs from a board.
 
 use embedded_io::{Read, ReadReady, Write};
-use proxmesh::board::Channel;
+use proxmesh_board::Channel;
 
-/// A serial port at [`BAUD`](proxmesh::board::console::BAUD), 8N1, with no flow control.
+/// A serial port at [`BAUD`](proxmesh_board::console::BAUD), 8N1, with no flow control.
 pub trait Serial: Read + ReadReady + Write {}
 
 impl<S: Read + ReadReady + Write> Serial for S {}

@@ -1,7 +1,7 @@
 //! The board's writing on its serial port.
 
 use embedded_io::Write;
-use proxmesh::board::console::{self, Kind, LINE, PACKET, Reply};
+use proxmesh_board::console::{self, Kind, LINE, PACKET, Reply};
 use serde::Serialize;
 
 // Not inlined, so that the buffers are on the stack only while they are in use.

@@ -1,9 +1,9 @@
 //! What an image holds.
 
-use proxmesh::jobs::BuildJob;
-use proxmesh::math::{Real, Storage};
-use proxmesh::methods::BuildMethod;
-use proxmesh::node::Node;
+use proxmesh_jobs::BuildJob;
+use proxmesh_math::{Real, Storage};
+use proxmesh_methods::BuildMethod;
+use proxmesh_node::Node;
 
 /// The choices that are fixed when firmware is built. The configuration makes all others.
 pub trait Image {

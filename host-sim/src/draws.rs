@@ -1,6 +1,6 @@
 //! Seeded draws, for generated data.
 
-use proxmesh::math::random;
+use proxmesh_math::random;
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 

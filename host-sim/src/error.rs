@@ -16,32 +16,32 @@ pub struct Error {
 
 impl Error {
     /// Bad input that belongs to no one file.
-    pub fn new(cause: impl Display) -> Self {
+    pub(crate) fn new(cause: impl Display) -> Self {
         Self { message: cause.to_string(), bad_input: true }
     }
 
     /// Bad input in a file as a whole.
-    pub fn in_file(file: impl AsRef<Path>, cause: impl Display) -> Self {
+    pub(crate) fn in_file(file: impl AsRef<Path>, cause: impl Display) -> Self {
         Self::new(format_args!("{}: {cause}", file.as_ref().display()))
     }
 
     /// Bad input on a line of a file, counted from 1.
-    pub fn at(file: impl AsRef<Path>, line: u32, cause: impl Display) -> Self {
+    pub(crate) fn at(file: impl AsRef<Path>, line: u32, cause: impl Display) -> Self {
         Self::new(format_args!("{}, line {line}: {cause}", file.as_ref().display()))
     }
 
     /// A failure that is not the input's fault, such as a full disk.
-    pub fn failure(cause: impl Display) -> Self {
+    pub(crate) fn failure(cause: impl Display) -> Self {
         Self { message: cause.to_string(), bad_input: false }
     }
 
     /// A file or folder that could not be written.
-    pub fn writing(file: impl AsRef<Path>, cause: impl Display) -> Self {
+    pub(crate) fn writing(file: impl AsRef<Path>, cause: impl Display) -> Self {
         Self::failure(format_args!("cannot write {}: {cause}", file.as_ref().display()))
     }
 
     /// The status that the process ends with: 2 for bad input, otherwise 1.
-    pub fn exit_status(&self) -> u8 {
+    pub(crate) fn exit_status(&self) -> u8 {
         if self.bad_input { 2 } else { 1 }
     }
 }

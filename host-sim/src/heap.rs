@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Deref, DerefMut};
 
-use proxmesh::math::{Buffer, CapacityError, Recipe, Storage};
+use proxmesh_math::{Buffer, CapacityError, Recipe, Storage};
 use serde::Serialize;
 
 /// Heap storage, with room for any number of unknowns and neighbours.

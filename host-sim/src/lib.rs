@@ -28,26 +28,47 @@
 //! # Ok::<(), proxmesh_sim::Error>(())
 //! ```
 
-pub mod board;
-pub mod cli;
-pub mod draws;
-pub mod experiment;
-pub mod heap;
-pub mod network;
-pub mod outcome;
-pub mod output;
-pub mod plan;
-pub mod problem;
-pub mod report;
-pub mod sim;
+mod board;
+mod cli;
+mod draws;
+mod error;
+mod examples;
+mod experiment;
+mod heap;
+mod input;
+mod network;
+mod number;
+mod outcome;
+mod output;
+mod plan;
+mod problem;
+mod report;
+mod scenario;
+mod sim;
 mod study;
 
-pub mod error;
-pub mod examples;
-pub mod input;
-pub mod scenario;
-
-pub use error::{Error, Result, Warnings};
+use error::Warnings;
+pub use error::{Error, Result};
 pub use network::Topology;
 pub use outcome::Traffic;
 pub use sim::{Radio, Testbed};
+
+/// For the command's `main` and the project's own tests. Any version may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::board::{Console, Emulator, Fault};
+    pub use crate::cli::main;
+    pub use crate::draws::Draws;
+    pub use crate::error::Warnings;
+    pub use crate::examples::ALL as EXAMPLES;
+    pub use crate::experiment::{ALL as EXPERIMENTS, Rig, Squares, Trial, graphs};
+    pub use crate::heap::Heap;
+    pub use crate::network::{Graph, Topology};
+    pub use crate::outcome::{Outcome, Status};
+    pub use crate::plan::{Deployment, Provisioner, method_names};
+    pub use crate::report::{Axis, Chart, Page, Tone};
+    pub use crate::scenario::Scenario;
+    pub use crate::sim::{
+        Device, Polled, Radio, Report, RunOptions, Simulated, configured, testbed_on,
+    };
+}

@@ -1,5 +1,5 @@
 //! The `proxmesh` command.
 
 fn main() -> std::process::ExitCode {
-    proxmesh_sim::cli::main()
+    proxmesh_sim::internal::main()
 }

@@ -61,6 +61,7 @@ pub struct TracePoint {
 
 /// Totals over all nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Traffic {
     /// Frames transmitted.
     pub frames_sent: u64,
@@ -85,7 +86,7 @@ impl Traffic {
 
     /// The time that these frames take on an IEEE 802.15.4 radio, in seconds.
     pub fn airtime(&self) -> f64 {
-        proxmesh::wire::airtime_micros(self.frames_sent, self.bytes_sent) as f64 * 1e-6
+        proxmesh_wire::airtime_micros(self.frames_sent, self.bytes_sent) as f64 * 1e-6
     }
 }
 

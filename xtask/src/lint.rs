@@ -15,6 +15,11 @@ pub fn run() -> Result<()> {
     let firmware = process::root().join("firmware");
     process::cargo().current_dir(firmware).args(["fmt", "--all", "--check"]).run()?;
     process::cargo().args(["clippy", "--workspace", "--all-targets"]).args(DENY_WARNINGS).run()?;
+    let mut rustdoc = process::cargo();
+    rustdoc
+        .args(["doc", "--workspace", "--no-deps", "--lib"])
+        .env("RUSTDOCFLAGS", "-D warnings")
+        .run()?;
     fuzz::cargo().args(["fmt", "--check"]).run()?;
     fuzz::cargo().arg("clippy").args(DENY_WARNINGS).run()?;
     let compiler = Compiler::get()?;

@@ -1,6 +1,8 @@
 //! What a host and a board say to each other, and what the board keeps in flash.
 //!
 //! `docs/firmware.md` describes both. This crate knows no chip.
+//!
+//! This is a part of `proxmesh`. Only what that crate exports stays the same between versions.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 

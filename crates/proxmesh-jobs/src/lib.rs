@@ -2,6 +2,8 @@
 //!
 //! Readings and estimates are `f64` in raw units. A job removes offset and scale in `f64`, so the
 //! cost and the frames can work in `f32` or less on numbers of order one.
+//!
+//! This is a part of `proxmesh`. Only what that crate exports stays the same between versions.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 

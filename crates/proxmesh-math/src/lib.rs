@@ -3,6 +3,8 @@
 //! Kernels work on slices, so one copy of their code serves every size. [`Storage`] decides where
 //! the numbers live. Results have the same bits on every target: sums run in index order,
 //! nothing is fused, and every transcendental function comes from `libm`.
+//!
+//! This is a part of `proxmesh`. Only what that crate exports stays the same between versions.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 

@@ -51,6 +51,11 @@ pub trait Visitor<T: Real> {
 
 macro_rules! catalogue {
     ($($code:literal $name:literal => $($module:ident)::+ { $method:ident },)+) => {
+        /// Every method, by its type's name alone.
+        pub mod listed {
+            $(pub use crate::$($module)::+::$method;)+
+        }
+
         /// Whichever method a configuration names.
         #[allow(clippy::large_enum_variant, reason = "there is no allocator to box the large ones")]
         #[non_exhaustive]
@@ -95,32 +100,7 @@ macro_rules! catalogue {
     };
 }
 
-// Stored configurations hold these codes, so none is ever changed or used again.
-// Two methods may have one name if they are for different couplings.
-catalogue! {
-    0 "auto" => auto { Auto },
-    1 "dpgm" => consensus::dpgm { Dpgm },
-    2 "pg-extra" => consensus::pg_extra { PgExtra },
-    3 "nids" => consensus::nids { Nids },
-    4 "p-extra" => consensus::p_extra { PExtra },
-    5 "diging" => consensus::diging { Diging },
-    6 "dgd" => consensus::dgd { Dgd },
-    7 "prox-tracking" => consensus::prox_tracking { ProxTracking },
-    8 "dppd" => consensus::dppd { Dppd },
-    9 "next" => consensus::next { Next },
-    10 "sonata" => consensus::sonata { Sonata },
-    11 "block-sonata" => consensus::block_sonata { BlockSonata },
-    12 "ddpg" => consensus::ddpg { Ddpg },
-    13 "ddpg-node" => consensus::ddpg { DdpgNode },
-    14 "ddpg-edge" => consensus::ddpg { DdpgEdge },
-    15 "rsdd" => resource::rsdd { Rsdd },
-    16 "ddpm" => resource::ddpm { Ddpm },
-    17 "dual-subgradient" => resource::dual_subgradient { DualSubgradient },
-    18 "pdd" => partitioned::pdd { Pdd },
-    19 "pdd-async" => partitioned::pdd { PddAsync },
-    20 "pcd" => partitioned::pcd { Pcd },
-    21 "auto" => auto { AutoTied },
-}
+with_methods!(catalogue);
 
 impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {
     fn begin(&mut self, context: &mut Context<'_, T>) -> Result<(), SolveError> {

@@ -15,6 +15,8 @@ pub enum Coupling {
 }
 
 /// The kind and rough size of the nodes' costs, in the coordinates that the methods work in.
+///
+/// It will gain fields, so end a literal with `..Default::default()`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct CostFacts {
     /// How the costs are tied together.
@@ -43,6 +45,8 @@ pub struct CostFacts {
     pub online: bool,
     /// For a shared resource, whether every node's cost is strictly convex in its own variables.
     pub curved_shares: bool,
+    #[doc(hidden)]
+    pub non_exhaustive: (),
 }
 
 impl CostFacts {
@@ -73,6 +77,8 @@ impl CostFacts {
 }
 
 /// The shape of the links that a method will use.
+///
+/// It will gain fields, so end a literal with `..Default::default()`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct GraphFacts {
     /// The number of nodes, N.
@@ -95,9 +101,13 @@ pub struct GraphFacts {
     pub delivery: f64,
     /// How far a value may be rounded on the air, as a share of the largest one in its message.
     pub rounding: f64,
+    #[doc(hidden)]
+    pub non_exhaustive: (),
 }
 
 /// Everything that a method may plan its parameters from.
+///
+/// It will gain fields, so end a literal with `..Default::default()`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Facts {
     /// The costs.
@@ -106,4 +116,6 @@ pub struct Facts {
     pub graph: GraphFacts,
     /// Rounds per time step.
     pub rounds: u32,
+    #[doc(hidden)]
+    pub non_exhaustive: (),
 }

@@ -22,10 +22,13 @@ pub struct Config<'a> {
     pub precision: Precision,
     /// Its neighbours.
     #[serde(borrow)]
+    #[doc(hidden)]
     pub links: Packed<'a, PlannedLink>,
     /// Its method.
+    #[doc(hidden)]
     pub method: Recipe<'a>,
     /// Its job.
+    #[doc(hidden)]
     pub job: Recipe<'a>,
     /// Its key, if its frames are sealed.
     pub credentials: Option<Credentials>,
@@ -64,6 +67,7 @@ impl<'a> Config<'a> {
     }
 
     /// The form to give to postcard, for [`Config::decode`] to read.
+    #[doc(hidden)]
     pub fn versioned(&self) -> impl Serialize + use<'a> {
         (CONFIG_VERSION, *self)
     }
@@ -71,6 +75,7 @@ impl<'a> Config<'a> {
 
 /// Who a node is, and how it uses the radio.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Settings {
     /// The node's id.
     pub id: NodeId,

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 /// Counts since start-up. Each wraps at 2³², so take differences with `wrapping_sub`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub struct Counters {
     /// Frames sent.
     pub sent: u32,

@@ -1,6 +1,8 @@
 //! The node: neighbours, rounds and configuration. This crate knows no hardware.
 //!
 //! A [`Node`] reads no clock and does no I/O. Firmware and the simulator are two drivers of it.
+//!
+//! This is a part of `proxmesh`. Only what that crate exports stays the same between versions.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 

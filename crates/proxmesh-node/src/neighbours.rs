@@ -12,6 +12,7 @@ use crate::watch::{History, Watch};
 /// What a node can tell about one neighbour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub struct Neighbour {
     /// Its id.
     pub id: NodeId,

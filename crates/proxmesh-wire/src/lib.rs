@@ -2,6 +2,8 @@
 //!
 //! Bytes are checked by [`Body::parse`], or by [`Usual`] and [`Compact`], which are short cuts for
 //! common frames. What they return holds no NaN and no wrong length.
+//!
+//! This is a part of `proxmesh`. Only what that crate exports stays the same between versions.
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 

@@ -49,9 +49,45 @@ mod setup;
 pub use objective::{Objective, ObjectiveJob};
 pub use setup::{AutoNode, Setup};
 
-pub use proxmesh_board as board;
-pub use proxmesh_jobs as jobs;
-pub use proxmesh_math as math;
-pub use proxmesh_methods as methods;
-pub use proxmesh_node as node;
-pub use proxmesh_wire as wire;
+/// Costs, proximal operators and local solvers.
+pub mod math {
+    pub use proxmesh_math::{
+        Buffer, BuildError, CapacityError, Composite, Cost, Curvature, Fixed, Prox, Pull, Real,
+        Smooth, Storage, operator, share, solve, stack, surrogate,
+    };
+}
+
+/// The distributed methods. [`Catalogued`](methods::Catalogued) plans and builds any of them.
+pub mod methods {
+    pub use proxmesh_methods::auto::{Parameters as AutoParameters, Quiet};
+    pub use proxmesh_methods::consensus::dpgm::{Distances, ErrorBound};
+    pub use proxmesh_methods::listed::*;
+    pub use proxmesh_methods::shared::BlockAverage;
+    pub use proxmesh_methods::{
+        AnyMethod, BuildMethod, Catalogued, CostFacts, Coupling, Facts, GraphFacts, Method,
+        SettingError,
+    };
+}
+
+/// Jobs turn readings into a cost. The built-in ones are made from a stored [`Config`](node::Config).
+pub mod jobs {
+    pub use proxmesh_jobs::{
+        AnyJob, BuildJob, Charging, Field, Job, Locate, Partitioned, Plain, Program, ReadingError,
+        Regression, Resource, Shared,
+    };
+}
+
+/// The node, and what it is told.
+pub mod node {
+    pub use proxmesh_methods::Direction;
+    pub use proxmesh_node::{
+        Boot, Config, ConfigError, Counters, Credentials, Discovery, Micros, Neighbour, Node,
+        PlannedLink, Precision, Settings,
+    };
+}
+
+/// What a driver needs to know about frames.
+pub mod wire {
+    pub use proxmesh_wire::secure::{Key, Session};
+    pub use proxmesh_wire::{Format, MAX_FRAME, NodeId, WireError, serial};
+}

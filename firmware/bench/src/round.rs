@@ -1,9 +1,9 @@
 //! A field node's recorded rounds. `c/with_round.c` gives the layout.
 
-use proxmesh::jobs::Job;
-use proxmesh::math::Storage;
-use proxmesh::methods::Method;
-use proxmesh::node::{Boot, Config, ConfigError, Node};
+use proxmesh_jobs::Job;
+use proxmesh_math::Storage;
+use proxmesh_methods::Method;
+use proxmesh_node::{Boot, Config, ConfigError, Node};
 
 use crate::{Input, Meter};
 

@@ -2,10 +2,10 @@
 #![no_std]
 #![no_main]
 
-use proxmesh::board::console::LINE;
-use proxmesh::jobs::Charging;
-use proxmesh::math::Fixed;
-use proxmesh::methods::auto::Auto;
+use proxmesh_board::console::LINE;
+use proxmesh_jobs::Charging;
+use proxmesh_math::Fixed;
+use proxmesh_methods::auto::Auto;
 use proxmesh_firmware::Image;
 
 const SLOTS: usize = 24;

@@ -2,10 +2,10 @@
 #![no_std]
 #![no_main]
 
-use proxmesh::board::FieldStorage;
-use proxmesh::board::console::LINE;
-use proxmesh::jobs::Field;
-use proxmesh::methods::auto::Auto;
+use proxmesh_board::FieldStorage;
+use proxmesh_board::console::LINE;
+use proxmesh_jobs::Field;
+use proxmesh_methods::auto::Auto;
 use proxmesh_firmware::Image;
 
 struct FieldImage;

@@ -2,11 +2,11 @@
 #![no_std]
 #![no_main]
 
-use proxmesh::board::console::PACKET;
-use proxmesh::jobs::AnyJob;
-use proxmesh::math::Fixed;
-use proxmesh::methods::AnyMethod;
-use proxmesh::wire::serial::encoded_size;
+use proxmesh_board::console::PACKET;
+use proxmesh_jobs::AnyJob;
+use proxmesh_math::Fixed;
+use proxmesh_methods::AnyMethod;
+use proxmesh_wire::serial::encoded_size;
 use proxmesh_firmware::Image;
 
 /// The simulator's 64 unknowns, and the reading that goes with them, with room to spare.

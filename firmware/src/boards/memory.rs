@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use proxmesh::board::console::Stack;
-use proxmesh::board::store::{Flash, Slot};
+use proxmesh_board::console::Stack;
+use proxmesh_board::store::{Flash, Slot};
 
 /// What cortex-m-rt fills the stack with at reset.
 const PAINT: u32 = 0xcccc_cccc;

@@ -4,10 +4,10 @@ mod requests;
 mod start;
 
 use embedded_io::{Read, ReadReady};
-use proxmesh::board::console::{self as protocol, Kind, Refusal, Reply};
-use proxmesh::board::store::{Flash, Store};
-use proxmesh::node::{Micros, Node};
-use proxmesh::wire::serial::Decoder;
+use proxmesh_board::console::{self as protocol, Kind, Refusal, Reply};
+use proxmesh_board::store::{Flash, Store};
+use proxmesh_node::{Micros, Node};
+use proxmesh_wire::serial::Decoder;
 
 pub use self::start::Runtime;
 use self::start::Start;

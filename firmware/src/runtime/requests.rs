@@ -1,9 +1,9 @@
 //! The board's answers to the host.
 
-use proxmesh::board::console::{Call, PIECE, Refusal, Reply, Request, Status, VERSION};
-use proxmesh::board::store::Flash;
-use proxmesh::math::{Buffer, Packed, Storage};
-use proxmesh::node::ConfigError;
+use proxmesh_board::console::{Call, PIECE, Refusal, Reply, Request, Status, VERSION};
+use proxmesh_board::store::Flash;
+use proxmesh_math::{Buffer, Packed, Storage};
+use proxmesh_node::ConfigError;
 
 use super::{Life, Mode, Start};
 use crate::board::Board;

@@ -1,10 +1,10 @@
 //! Starting a node: from flash, on provisioning, or for the simulator.
 
-use proxmesh::board::Installation;
-use proxmesh::board::console::{Refusal, Reply, Stack};
-use proxmesh::board::store::{Flash, Store};
-use proxmesh::node::{Boot, Config, Micros, Node};
-use proxmesh::wire::serial::Decoder;
+use proxmesh_board::Installation;
+use proxmesh_board::console::{Refusal, Reply, Stack};
+use proxmesh_board::store::{Flash, Store};
+use proxmesh_node::{Boot, Config, Micros, Node};
+use proxmesh_wire::serial::Decoder;
 
 use super::requests::waiting;
 use super::{Life, Mode};

@@ -6,11 +6,11 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use proxmesh::board::console::{self, Kind, LINE, PIECE, Refusal, Reply, Request, Stack, Status};
-use proxmesh::board::store;
-use proxmesh::node::Neighbour;
-use proxmesh::wire::WireError;
-use proxmesh::wire::serial::{self, Decoder};
+use proxmesh_board::console::{self, Kind, LINE, PIECE, Refusal, Reply, Request, Stack, Status};
+use proxmesh_board::store;
+use proxmesh_node::Neighbour;
+use proxmesh_wire::WireError;
+use proxmesh_wire::serial::{self, Decoder};
 
 use crate::heap::encode;
 
@@ -113,7 +113,10 @@ impl Console {
     pub fn estimate(&mut self) -> Result<Vec<f64>, Fault> {
         let mut estimate = Vec::new();
         self.until_done(&Request::Estimate, |reply| match reply {
-            Reply::Values(values) => Some(estimate.extend(values.iter())),
+            Reply::Values(values) => {
+                estimate.extend(values.iter());
+                Some(())
+            }
             _ => None,
         })?;
         Ok(estimate)
@@ -123,13 +126,16 @@ impl Console {
     pub fn neighbours(&mut self) -> Result<Vec<Neighbour>, Fault> {
         let mut neighbours = Vec::new();
         self.until_done(&Request::Neighbours, |reply| match reply {
-            Reply::Neighbour(neighbour) => Some(neighbours.push(neighbour)),
+            Reply::Neighbour(neighbour) => {
+                neighbours.push(neighbour);
+                Some(())
+            }
             _ => None,
         })?;
         Ok(neighbours)
     }
 
-    /// Stores an encoded [`Installation`](proxmesh::board::Installation), and starts its node.
+    /// Stores an encoded [`Installation`](proxmesh_board::Installation), and starts its node.
     pub fn provision(&mut self, record: &[u8]) -> Result<(), Fault> {
         let checksum = self.upload(record)?;
         self.until_done(&Request::Provision { checksum }, |_| None)

@@ -3,10 +3,10 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
-use proxmesh::board::{Channel, FieldStorage, Installation};
-use proxmesh::jobs::Field;
-use proxmesh::methods::auto::Auto;
-use proxmesh::node::{Boot, Config, Node};
+use proxmesh_board::{Channel, FieldStorage, Installation};
+use proxmesh_jobs::Field;
+use proxmesh_methods::auto::Auto;
+use proxmesh_node::{Boot, Config, Node};
 
 use crate::heap::encode;
 use crate::plan::Provisioner;

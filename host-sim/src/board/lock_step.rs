@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use proxmesh::board::console::{Call, Refusal, Reply, Request};
-use proxmesh::board::store::StoreError;
-use proxmesh::math::Packed;
-use proxmesh::node::{Boot, Micros};
-use proxmesh::wire::Frame;
+use proxmesh_board::console::{Call, Refusal, Reply, Request};
+use proxmesh_board::store::StoreError;
+use proxmesh_math::Packed;
+use proxmesh_node::{Boot, Micros};
+use proxmesh_wire::Frame;
 
 use super::console::Heard;
 use super::{Console, Emulator, Fault};

@@ -3,8 +3,8 @@
 use std::io;
 
 use jiff::Timestamp;
-use proxmesh::board::console::Status;
-use proxmesh::node::{Counters, Neighbour};
+use proxmesh_board::console::Status;
+use proxmesh_node::{Counters, Neighbour};
 
 use super::{Console, Fault};
 use crate::output::CsvTable;
@@ -89,5 +89,5 @@ impl Look {
 }
 
 fn five_digits(value: f64) -> String {
-    crate::output::number::exact(format!("{value:.4e}").parse().unwrap_or(value))
+    crate::number::exact(format!("{value:.4e}").parse().unwrap_or(value))
 }

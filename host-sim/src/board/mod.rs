@@ -8,7 +8,7 @@ mod look;
 mod port;
 
 pub use console::{Console, Fault, Identity};
-pub use emulator::{Emulator, Line};
+pub use emulator::Emulator;
 pub(crate) use installation::Installer;
 pub(crate) use lock_step::Firmware;
 pub(crate) use look::Look;

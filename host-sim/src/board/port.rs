@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use proxmesh::board::console::{BAUD, Refusal};
-use proxmesh::board::store::StoreError;
+use proxmesh_board::console::{BAUD, Refusal};
+use proxmesh_board::store::StoreError;
 use serial2::SerialPort;
 
 use super::{Console, Fault, Identity};

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use proxmesh::board::{Channel, store};
+use proxmesh_board::{Channel, store};
 use tempfile::NamedTempFile;
 
 use super::shared::seconds;

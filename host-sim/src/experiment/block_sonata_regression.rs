@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use proxmesh::jobs::Plain;
-use proxmesh::math::operator::LogPenalty;
-use proxmesh::math::surrogate::WithCommon;
-use proxmesh::math::vector::{add_scaled, distance};
-use proxmesh::math::{Composite, Smooth};
-use proxmesh::methods::{AnyMethod, CostFacts};
+use proxmesh_jobs::Plain;
+use proxmesh_math::operator::LogPenalty;
+use proxmesh_math::surrogate::WithCommon;
+use proxmesh_math::vector::{add_scaled, distance};
+use proxmesh_math::{Composite, Smooth};
+use proxmesh_methods::{AnyMethod, CostFacts};
 use rayon::prelude::*;
 
 use super::columns::{Columns, Residuals};
@@ -18,7 +18,7 @@ use crate::draws::Draws;
 use crate::error::Result;
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::rounded;
+use crate::number::rounded;
 use crate::report::Axis;
 use crate::sim::Radio;
 

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use proxmesh::math::vector::{dot, norm};
-use proxmesh::math::{Curvature, Smooth};
+use proxmesh_math::vector::{dot, norm};
+use proxmesh_math::{Curvature, Smooth};
 
 use crate::draws::Draws;
 

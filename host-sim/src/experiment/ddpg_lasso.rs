@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::Plain;
-use proxmesh::math::operator::{Bounds, L1};
-use proxmesh::math::solve::{Budget, ProximalGradient, Solution, exact};
-use proxmesh::math::vector::{add_scaled, distance, dot};
-use proxmesh::math::{CapacityError, Cost, Curvature, Prox, Pull, Smooth};
-use proxmesh::methods::{AnyMethod, CostFacts};
+use proxmesh_jobs::Plain;
+use proxmesh_math::operator::{Bounds, L1};
+use proxmesh_math::solve::{Budget, ProximalGradient, Solution, exact};
+use proxmesh_math::vector::{add_scaled, distance, dot};
+use proxmesh_math::{CapacityError, Cost, Curvature, Prox, Pull, Smooth};
+use proxmesh_methods::{AnyMethod, CostFacts};
 use rayon::prelude::*;
 
 use super::measure::{last, listed, settles_at, trace};
@@ -18,7 +18,7 @@ use crate::draws::Draws;
 use crate::error::{Error, Result};
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::{grouped, rounded};
+use crate::number::{grouped, rounded};
 use crate::problem::central::Penalties;
 use crate::report::Axis;
 use crate::sim::Radio;

@@ -1,9 +1,9 @@
 //! Notarnicola's thesis, Section 5.6.2: heat pumps flatten their joint peak.
 
-use proxmesh::jobs::Shared;
-use proxmesh::math::share::Dual;
-use proxmesh::math::vector::{add_scaled, largest};
-use proxmesh::methods::AnyMethod;
+use proxmesh_jobs::Shared;
+use proxmesh_math::share::Dual;
+use proxmesh_math::vector::{add_scaled, largest};
+use proxmesh_methods::AnyMethod;
 use rayon::prelude::*;
 
 use super::measure::{last, trace};
@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::examples::thermostats::{GAIN, KEPT, Pump, pumps};
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::{grouped, rounded};
+use crate::number::{grouped, rounded};
 use crate::problem::central::Qp;
 use crate::report::Axis;
 use crate::sim::Radio;

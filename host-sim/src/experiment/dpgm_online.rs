@@ -1,7 +1,7 @@
 //! DPGM, Section V-C: a sparse signal that moves, with a few rounds per sample.
 
-use proxmesh::math::vector::{add_scaled, distance, norm};
-use proxmesh::methods::consensus::dpgm::{Distances, ErrorBound};
+use proxmesh_math::vector::{add_scaled, distance, norm};
+use proxmesh_methods::consensus::dpgm::{Distances, ErrorBound};
 
 use super::measure::{last, level, listed, mean, stacked_distance};
 use super::sparse_signal::{
@@ -9,7 +9,7 @@ use super::sparse_signal::{
 };
 use super::{Curve, Findings, Plot, Size, graphs};
 use crate::error::Result;
-use crate::output::number::rounded;
+use crate::number::rounded;
 use crate::report::Axis;
 
 /// The rounds per sample, N_o.

@@ -4,7 +4,7 @@ use super::measure::{last, level, listed, stacked_distance, trace};
 use super::sparse_signal::{Contender, NOISE, Run, Signal, averaged};
 use super::{Curve, Findings, Plot, Size};
 use crate::error::Result;
-use crate::output::number::rounded;
+use crate::number::rounded;
 use crate::report::Axis;
 
 const ROUNDS: u64 = 600;

@@ -1,10 +1,10 @@
 //! DPPD, Section IV: the least power that gives a network enough capacity, on links that change.
 
-use proxmesh::jobs::Shared;
-use proxmesh::math::operator::Bounds;
-use proxmesh::math::share::{Convex, Dual, Sums, Usage};
-use proxmesh::math::{Curvature, Smooth};
-use proxmesh::methods::{AnyMethod, Method};
+use proxmesh_jobs::Shared;
+use proxmesh_math::operator::Bounds;
+use proxmesh_math::share::{Convex, Dual, Sums, Usage};
+use proxmesh_math::{Curvature, Smooth};
+use proxmesh_methods::{AnyMethod, Method};
 use rayon::prelude::*;
 
 use super::measure::{last, level, listed};
@@ -12,7 +12,7 @@ use super::{Curve, Findings, Plot, Rig, Size, Trial};
 use crate::error::Result;
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::{grouped, rounded};
+use crate::number::{grouped, rounded};
 use crate::report::Axis;
 use crate::sim::Radio;
 

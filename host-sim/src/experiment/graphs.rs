@@ -1,6 +1,6 @@
 //! Connected graphs whose links deliver every frame, both ways.
 
-use proxmesh::methods::GraphFacts;
+use proxmesh_methods::GraphFacts;
 
 use crate::draws::Draws;
 use crate::error::{Error, Result};

@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 
-use proxmesh::math::vector::{add_scaled, distance};
+use proxmesh_math::vector::{add_scaled, distance};
 
 use super::{Curve, Rig};
 use crate::error::Result;
-use crate::output::number::rounded;
+use crate::number::rounded;
 
 /// Runs `rounds` rounds. Before the first and after every `stride`, `figures` gives each curve a
 /// point, whose x is the count of rounds.

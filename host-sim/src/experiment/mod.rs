@@ -12,7 +12,7 @@ mod stationary;
 mod trial;
 
 pub use costs::Squares;
-pub use findings::{Claim, Curve, Findings, Plot};
+pub use findings::{Curve, Findings, Plot};
 pub use trial::{BoxedJob, Rig, Trial};
 
 use crate::error::{Error, Result, unknown};

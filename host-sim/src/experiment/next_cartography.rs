@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use proxmesh::jobs::Fit;
-use proxmesh::math::vector::{distance, dot, norm};
-use proxmesh::math::{Curvature, Smooth};
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::Fit;
+use proxmesh_math::vector::{distance, dot, norm};
+use proxmesh_math::{Curvature, Smooth};
+use proxmesh_methods::CostFacts;
 use rayon::prelude::*;
 
 use super::measure::{last, listed};
@@ -14,7 +14,7 @@ use super::{Findings, Plot, Size, Trial, graphs};
 use crate::draws::Draws;
 use crate::error::{Error, Result};
 use crate::network::hash;
-use crate::output::number::{counted, grouped};
+use crate::number::{counted, grouped};
 use crate::problem::central::{Penalties, Sample, fit};
 use crate::report::Axis;
 use crate::sim::Radio;

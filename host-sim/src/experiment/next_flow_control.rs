@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use proxmesh::math::operator::{Bounds, Polyhedral};
-use proxmesh::math::solve::Program;
-use proxmesh::math::surrogate::{Anchor, Surrogate};
-use proxmesh::math::vector::dot;
-use proxmesh::math::{Curvature, Prox, Smooth};
-use proxmesh::methods::CostFacts;
+use proxmesh_math::operator::{Bounds, Polyhedral};
+use proxmesh_math::solve::Program;
+use proxmesh_math::surrogate::{Anchor, Surrogate};
+use proxmesh_math::vector::dot;
+use proxmesh_math::{Curvature, Prox, Smooth};
+use proxmesh_methods::CostFacts;
 
 use super::stationary::{Landscape, Length, Term, plot_merits};
 use super::{Findings, Plot, Size, Trial, graphs};
 use crate::draws::Draws;
 use crate::error::Result;
 use crate::heap::Heap;
-use crate::output::number::rounded;
+use crate::number::rounded;
 use crate::report::Axis;
 use crate::sim::Radio;
 

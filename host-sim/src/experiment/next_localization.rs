@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use proxmesh::math::surrogate::{Anchor, Surrogate};
-use proxmesh::math::vector::{distance, dot};
-use proxmesh::math::{Curvature, Smooth};
+use proxmesh_math::surrogate::{Anchor, Surrogate};
+use proxmesh_math::vector::{distance, dot};
+use proxmesh_math::{Curvature, Smooth};
 use rayon::prelude::*;
 
 use super::measure::{last, listed, settles_at};
@@ -12,7 +12,7 @@ use super::stationary::{Alike, Landscape, Length, Merits, Site, Term, plot_merit
 use super::{Findings, Size, Trial};
 use crate::draws::Draws;
 use crate::error::Result;
-use crate::output::number::{counted, grouped, rounded};
+use crate::number::{counted, grouped, rounded};
 use crate::sim::Radio;
 
 const NODES: usize = 30;
@@ -119,7 +119,7 @@ impl Smooth<f64> for SquaredRanges {
 
     /// Within the unit square, where no squared distance is above 2.
     fn curvature(&self) -> Curvature<f64> {
-        let bend = 4.0 * proxmesh::math::vector::largest(&self.measured);
+        let bend = 4.0 * proxmesh_math::vector::largest(&self.measured);
         Curvature { least: -bend, most: 24.0 + bend }
     }
 

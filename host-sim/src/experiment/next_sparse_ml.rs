@@ -4,9 +4,9 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
-use proxmesh::math::vector::{add_scaled, dot};
-use proxmesh::math::{Curvature, Smooth};
-use proxmesh::methods::CostFacts;
+use proxmesh_math::vector::{add_scaled, dot};
+use proxmesh_math::{Curvature, Smooth};
+use proxmesh_methods::CostFacts;
 
 use super::stationary::{Alike, Landscape, Length, Term, plot_merits};
 use super::{Findings, Plot, Size, Trial, graphs};

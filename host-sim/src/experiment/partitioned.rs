@@ -1,7 +1,7 @@
 //! What the two experiments on partitioned programs share.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::{BuildJob, Partitioned};
+use proxmesh_jobs::{BuildJob, Partitioned};
 
 use super::{Rig, Trial};
 use crate::draws::Draws;

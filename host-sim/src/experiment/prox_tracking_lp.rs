@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
-use proxmesh::jobs::{Program, ProgramParameters};
-use proxmesh::math::vector::{dot, norm};
-use proxmesh::math::{BuildError, Packed};
+use proxmesh_jobs::{Program, ProgramParameters};
+use proxmesh_math::vector::{dot, norm};
+use proxmesh_math::{BuildError, Packed};
 use rayon::prelude::*;
 
 use super::measure::{listed, mean, settles_at, trace};
@@ -14,7 +14,7 @@ use crate::draws::Draws;
 use crate::error::{Error, Result};
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::{grouped, rounded};
+use crate::number::{grouped, rounded};
 use crate::problem::central::Qp;
 use crate::problem::pack;
 use crate::report::Axis;

@@ -2,9 +2,9 @@
 //!
 //! `ddpm-peak` takes some ten million of them, which is too many for the general solver.
 
-use proxmesh::math::Pull;
-use proxmesh::math::share::{Share, Sums};
-use proxmesh::math::solve::{Budget, Solution, SolveError, exact};
+use proxmesh_math::Pull;
+use proxmesh_math::share::{Share, Sums};
+use proxmesh_math::solve::{Budget, Solution, SolveError, exact};
 
 use crate::examples::thermostats::{GAIN, KEPT, Pump};
 
@@ -175,7 +175,7 @@ impl Share<f64> for Room {
 
 #[cfg(test)]
 mod tests {
-    use proxmesh::math::vector::dot;
+    use proxmesh_math::vector::dot;
 
     use super::*;
     use crate::draws::Draws;

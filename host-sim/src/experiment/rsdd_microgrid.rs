@@ -1,8 +1,8 @@
 //! Notarnicola's thesis, Section 5.5: a microgrid meets its demand over a horizon.
 
-use proxmesh::jobs::{BuildJob, Resource};
-use proxmesh::math::vector::{add_scaled, distance, dot, largest};
-use proxmesh::methods::AnyMethod;
+use proxmesh_jobs::{BuildJob, Resource};
+use proxmesh_math::vector::{add_scaled, distance, dot, largest};
+use proxmesh_methods::AnyMethod;
 
 use super::measure::trace;
 use super::{Curve, Findings, Plot, Rig, Size, Trial, graphs};
@@ -11,7 +11,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::examples::agents::{self, Agent};
 use crate::examples::microgrid;
 use crate::heap::Heap;
-use crate::output::number::{grouped, rounded};
+use crate::number::{grouped, rounded};
 use crate::problem::{self, Scaling};
 use crate::report::Axis;
 use crate::scenario::Scenario;

@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::{Fit, Job};
-use proxmesh::math::operator::L1;
-use proxmesh::math::{Composite, Cost, Curvature};
+use proxmesh_jobs::{Fit, Job};
+use proxmesh_math::operator::L1;
+use proxmesh_math::{Composite, Cost, Curvature};
 use rayon::prelude::*;
 
 use super::{Curve, Rig, Squares, Trial, graphs};
@@ -14,7 +14,7 @@ use crate::draws::Draws;
 use crate::error::{Error, Result};
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::counted;
+use crate::number::counted;
 use crate::problem::central::{Penalties, Sample, fit};
 use crate::sim::Radio;
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use proxmesh::jobs::Plain;
-use proxmesh::math::operator::{Penalty, Separable};
-use proxmesh::math::solve::{Budget, ProximalGradient, Solution, exact};
-use proxmesh::math::vector::{add_scaled, copy, distance, largest, norm};
-use proxmesh::math::{Cost, Prox, Pull, Smooth};
+use proxmesh_jobs::Plain;
+use proxmesh_math::operator::{Penalty, Separable};
+use proxmesh_math::solve::{Budget, ProximalGradient, Solution, exact};
+use proxmesh_math::vector::{add_scaled, copy, distance, largest, norm};
+use proxmesh_math::{Cost, Prox, Pull, Smooth};
 
 use super::measure::{last, mean, stacked_distance, trace};
 use super::{Curve, Findings, Plot, Rig, Trial, graphs};
@@ -14,7 +14,7 @@ use crate::draws::Draws;
 use crate::error::Result;
 use crate::heap::Heap;
 use crate::network::Topology;
-use crate::output::number::{grouped, rounded};
+use crate::number::{grouped, rounded};
 use crate::report::Axis;
 use crate::sim::Radio;
 

@@ -2,9 +2,9 @@
 
 use std::fmt::{Debug, Write};
 
-use proxmesh::jobs::{Job, ReadingError};
-use proxmesh::math::{BuildError, CapacityError, Cost};
-use proxmesh::methods::{AnyMethod, BuildMethod, CostFacts, Facts, Links};
+use proxmesh_jobs::{Job, ReadingError};
+use proxmesh_math::{BuildError, CapacityError, Cost};
+use proxmesh_methods::{AnyMethod, BuildMethod, CostFacts, Facts, Links};
 
 use crate::error::Result;
 use crate::heap::Heap;
@@ -19,10 +19,10 @@ pub type Rig = Testbed<f64, Heap, AnyMethod<f64, Heap>, BoxedJob>;
 /// A method with its keys, as a scenario's `[method]` would give them.
 ///
 /// ```
-/// use proxmesh::jobs::Plain;
-/// use proxmesh::math::{Composite, operator::Zero};
-/// use proxmesh_sim::experiment::{Squares, Trial, graphs};
-/// use proxmesh_sim::{heap::Heap, sim::Radio};
+/// use proxmesh_jobs::Plain;
+/// use proxmesh_math::{Composite, operator::Zero};
+/// use proxmesh_sim::internal::{Squares, Trial, graphs};
+/// use proxmesh_sim::internal::{Heap, Radio};
 ///
 /// let mut rig = Trial::new("auto").set("penalty", 0.5).start(Radio::new(graphs::ring(5), 1), |node| {
 ///     let miss = Squares::new(vec![1.0], vec![node as f64]);
@@ -78,7 +78,12 @@ impl Trial {
             Links::TwoWay | Links::Chosen => Graph::two_way(topology),
         };
         let members: Vec<_> = (0..topology.nodes()).collect();
-        let facts = Facts { cost: self.cost, graph: graph.facts(&members, topology), rounds: 1000 };
+        let facts = Facts {
+            cost: self.cost,
+            graph: graph.facts(&members, topology),
+            rounds: 1000,
+            ..Facts::default()
+        };
         let recipe = method.plan(&scenario.method, &facts)?.recipe;
         testbed_on(&graph, radio, move |node, slots| {
             let mut job = job(node)?;

@@ -9,12 +9,12 @@ mod text;
 mod time;
 mod timeline;
 
-pub use links::{LinkRow, read_links};
+pub use links::read_links;
 pub use table::{Column, Row, Table, TableSource};
 pub use text::TextFile;
 pub(crate) use text::{line_of, read_bytes};
 pub use time::{Time, TimeStyle};
-pub use timeline::{Entry, Step, Timeline, TimelineBuilder};
+pub use timeline::{Entry, Timeline, TimelineBuilder};
 
 #[cfg(test)]
 mod tests;

@@ -184,11 +184,6 @@ impl<T> Timeline<T> {
         self.steps.len()
     }
 
-    /// Whether the table had no rows.
-    pub fn is_empty(&self) -> bool {
-        self.steps.is_empty()
-    }
-
     /// The step with this index.
     ///
     /// # Panics

@@ -1,6 +1,6 @@
 //! Picks a few links per node over which values mix quickly, without cutting anyone off.
 
-use proxmesh::math::vector::{add_scaled, dot};
+use proxmesh_math::vector::{add_scaled, dot};
 
 use super::{Partition, Topology, TwoWay, USABLE, hash};
 

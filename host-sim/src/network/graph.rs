@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use proxmesh::methods::{Direction, GraphFacts};
-use proxmesh::node::PlannedLink;
+use proxmesh_methods::{Direction, GraphFacts};
+use proxmesh_node::PlannedLink;
 
 use super::spectrum::{Extremes, laplacian_extremes};
 use super::{Partition, Topology, TwoWay, choose::choose};
@@ -174,7 +174,7 @@ impl Graph {
             } else {
                 incoming.iter().sum::<f64>() / incoming.len() as f64
             },
-            rounding: 0.0,
+            ..GraphFacts::default()
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The extreme eigenvalues of a graph's Laplacian, by Lanczos's method, in time linear in its size.
 
-use proxmesh::math::vector::{add_scaled, dot, norm, scale};
+use proxmesh_math::vector::{add_scaled, dot, norm, scale};
 
 use super::{Neighbour, Partition, hash};
 

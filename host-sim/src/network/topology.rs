@@ -65,7 +65,7 @@ impl Topology {
     }
 
     /// Those who can hear `from`.
-    pub fn hops(&self, from: usize) -> &[Hop] {
+    pub(crate) fn hops(&self, from: usize) -> &[Hop] {
         &self.hops[from]
     }
 
@@ -76,7 +76,7 @@ impl Topology {
     }
 
     /// Every link that works both ways, once.
-    pub fn two_way(&self) -> impl Iterator<Item = TwoWay> + '_ {
+    pub(crate) fn two_way(&self) -> impl Iterator<Item = TwoWay> + '_ {
         let all =
             (0..self.nodes()).flat_map(|low| self.hops(low).iter().map(move |hop| (low, hop)));
         all.filter(|(low, hop)| *low < hop.to).filter_map(|(low, hop)| {
@@ -87,7 +87,7 @@ impl Topology {
     }
 
     /// The links among the nodes that `keep` accepts. Indices stay as they are.
-    pub fn among(&self, keep: impl Fn(usize) -> bool) -> Self {
+    pub(crate) fn among(&self, keep: impl Fn(usize) -> bool) -> Self {
         let kept = |from| {
             self.hops(from).iter().filter(|hop| keep(from) && keep(hop.to)).copied().collect()
         };

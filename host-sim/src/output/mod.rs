@@ -1,7 +1,6 @@
 //! The files that a command leaves behind, and the figures in them.
 
 mod folder;
-pub mod number;
 mod run;
 mod summary;
 mod table;

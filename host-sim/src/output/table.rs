@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::number::exact;
+use crate::number::exact;
 
 /// Writes a table cell by cell.
 pub struct CsvTable<'a> {

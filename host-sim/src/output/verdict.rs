@@ -1,7 +1,7 @@
 //! A run's figures in plain words, for the terminal and the report alike.
 
-use super::number::{bytes, counted, duration, grouped, percent, rounded};
 use super::{Ending, Summary};
+use crate::number::{bytes, counted, duration, grouped, percent, rounded};
 use crate::report::{Fact, Tone};
 
 impl Summary {

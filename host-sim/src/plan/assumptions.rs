@@ -1,6 +1,6 @@
 //! Compares a scenario with what its method assumes.
 
-use proxmesh::methods::{Convexity, CostFacts, Coupling, Facts, Profile};
+use proxmesh_methods::{Convexity, CostFacts, Coupling, Facts, Profile};
 
 use super::methods::Entry;
 use crate::error::Result;

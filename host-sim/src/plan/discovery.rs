@@ -1,7 +1,7 @@
 //! The limits within which nodes find their own neighbours.
 
-use proxmesh::methods::{CostFacts, Coupling};
-use proxmesh::node::Discovery;
+use proxmesh_methods::{CostFacts, Coupling};
+use proxmesh_node::Discovery;
 
 use super::settings::{NetworkKeys, require};
 use crate::error::Result;

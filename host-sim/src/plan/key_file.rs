@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
-use proxmesh::wire::secure::Key;
+use proxmesh_wire::secure::Key;
 
 use crate::error::{Error, Result, Warnings};
 

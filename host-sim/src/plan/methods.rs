@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use proxmesh::methods::{Catalogued, Coupling, Facts, Profile, Visitor, visit_catalogue};
+use proxmesh_methods::{Catalogued, Coupling, Facts, Profile, Visitor, visit_catalogue};
 
 use crate::error::Result;
 use crate::heap::{Heap, OwnedRecipe};

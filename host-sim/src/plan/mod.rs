@@ -15,11 +15,11 @@ mod settings;
 use std::sync::Arc;
 
 pub use methods::{method_names, suits};
-use proxmesh::math::Packed;
-use proxmesh::methods::{Facts, Links};
-use proxmesh::node::{Config, Credentials, Precision, Settings};
-use proxmesh::wire::Format;
-use proxmesh::wire::secure::OVERHEAD;
+use proxmesh_math::Packed;
+use proxmesh_methods::{Facts, Links};
+use proxmesh_node::{Config, Credentials, Precision, Settings};
+use proxmesh_wire::Format;
+use proxmesh_wire::secure::OVERHEAD;
 pub use secure::Provisioner;
 
 pub(crate) use self::methods::Entry;
@@ -114,7 +114,12 @@ impl Deployment {
 
         let topology = listed.with_loss(network.loss);
         let rounds = run.rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
-        let mut facts = Facts { cost: jobs.facts, graph: graph.facts(&members, &topology), rounds };
+        let mut facts = Facts {
+            cost: jobs.facts,
+            graph: graph.facts(&members, &topology),
+            rounds,
+            ..Facts::default()
+        };
         facts.graph.rounding = packing::rounding(format);
         let planned = method.plan(&scenario.method, &facts)?;
         let is_disturbed = network.loss > 0.0
@@ -141,6 +146,10 @@ impl Deployment {
         let faults = target.read(&scenario.faults, warnings)?;
         let seed = run.seed.unwrap_or(1);
         let period = network.round_ms * 1000;
+        let mut settings = Settings::new(0);
+        (settings.network, settings.seed, settings.period) = (network.id, seed, period);
+        (settings.format, settings.one_frame) = (format, one_frame);
+        (settings.keep_step, settings.discovery) = (method.profile.needs_rounds, discovery);
         let plan = Self {
             problem,
             method: method.name,
@@ -153,16 +162,7 @@ impl Deployment {
             topology,
             graph,
             is_tied,
-            settings: Settings {
-                network: network.id,
-                seed,
-                period,
-                format,
-                one_frame,
-                keep_step: method.profile.needs_rounds,
-                discovery,
-                ..Settings::new(0)
-            },
+            settings,
             conditions,
             faults,
             method_recipe: planned.recipe,
@@ -193,8 +193,10 @@ impl Deployment {
         if self.settings.discovery.is_none() {
             Packed::write(self.graph.planned_links(node, ids, &self.topology), &mut links);
         }
+        let mut settings = self.settings;
+        settings.id = ids[node];
         let config = Config {
-            settings: Settings { id: ids[node], ..self.settings },
+            settings,
             precision: self.precision,
             links: Packed::new(&links),
             method: self.method_recipe.borrow(),

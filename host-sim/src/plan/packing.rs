@@ -1,7 +1,7 @@
 //! How `auto` spends a frame: on how many neighbours, and in how many bits.
 
-use proxmesh::methods::CostFacts;
-use proxmesh::wire::{Format, Frame, FrameBuilder, Header, NodeId, Outgoing};
+use proxmesh_methods::CostFacts;
+use proxmesh_wire::{Format, Frame, FrameBuilder, Header, NodeId, Outgoing};
 
 /// More neighbours than this cost memory and gain little.
 const MOST_NEIGHBOURS: usize = 8;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use proxmesh::methods::Direction;
-use proxmesh::node::Credentials;
-use proxmesh::wire::secure::{Key, Session};
+use proxmesh_methods::Direction;
+use proxmesh_node::Credentials;
+use proxmesh_wire::secure::{Key, Session};
 
 use super::settings::NetworkKeys;
 use super::{Deployment, key_file};

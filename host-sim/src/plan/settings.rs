@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use proxmesh::node::Precision;
-use proxmesh::wire::Format;
+use proxmesh_node::Precision;
+use proxmesh_wire::Format;
 use serde::Deserialize;
 
 use crate::error::Result;

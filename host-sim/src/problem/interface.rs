@@ -2,7 +2,7 @@
 //!
 //! A `node` here is an index into [`Problem::nodes`].
 
-use proxmesh::methods::CostFacts;
+use proxmesh_methods::CostFacts;
 
 use crate::heap::OwnedRecipe;
 

@@ -19,7 +19,7 @@ pub use interface::{
 };
 pub(crate) use program::generated_program;
 
-use proxmesh::math::Packed;
+use proxmesh_math::Packed;
 
 use crate::scenario::{Scenario, Section};
 use crate::{Result, Warnings};

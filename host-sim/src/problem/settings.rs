@@ -1,6 +1,6 @@
 //! The keys that every problem with readings takes.
 
-use proxmesh::jobs::Fit;
+use proxmesh_jobs::Fit;
 
 use crate::Result;
 use crate::scenario::Section;

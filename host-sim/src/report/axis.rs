@@ -1,6 +1,6 @@
 //! An axis: its range, its ticks, and where a value falls on it.
 
-use crate::output::number::rounded;
+use crate::number::rounded;
 
 /// Larger values are not drawn, so that no range overflows.
 const LARGEST: f64 = 1e300;

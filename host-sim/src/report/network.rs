@@ -3,8 +3,8 @@
 use super::frame::Frame;
 use super::markup::{legend_entry, put};
 use super::{Axis, Page, layout, with_unit};
+use crate::number::{counted, percent};
 use crate::output::Run;
-use crate::output::number::{counted, percent};
 
 const MOST_LINKS: usize = 5000;
 const MOST_NODES: usize = 2000;

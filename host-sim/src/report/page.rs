@@ -21,7 +21,7 @@ pub enum Tone {
 /// A page, built from top to bottom. All text is escaped. Figures that follow each other share rows.
 ///
 /// ```
-/// use proxmesh_sim::report::{Axis, Chart, Page, Tone};
+/// use proxmesh_sim::internal::{Axis, Chart, Page, Tone};
 ///
 /// let chart = Chart::new(Axis::linear("round"), Axis::log("error (m)"))
 ///     .line("dpgm", [[0.0, 1.0], [10.0, 0.01]]);

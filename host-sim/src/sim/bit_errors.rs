@@ -1,7 +1,7 @@
 //! Flipped bits, and the radio's checksum that is meant to catch them.
 
 use crc::{CRC_16_KERMIT, Crc};
-use proxmesh::wire::Frame;
+use proxmesh_wire::Frame;
 
 use super::chance::Chance;
 

@@ -1,8 +1,8 @@
 //! What the simulator asks of whatever runs a node: this process, or firmware in an emulator.
 
-use proxmesh::math::solve::SolveError;
-use proxmesh::node::{Boot, Counters, Micros, Neighbour};
-use proxmesh::wire::Frame;
+use proxmesh_math::solve::SolveError;
+use proxmesh_node::{Boot, Counters, Micros, Neighbour};
+use proxmesh_wire::Frame;
 
 use crate::error::Result;
 

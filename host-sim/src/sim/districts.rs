@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use proxmesh::node::Micros;
-use proxmesh::wire::Frame;
+use proxmesh_node::Micros;
+use proxmesh_wire::Frame;
 use rayon::prelude::*;
 
 use super::Device;

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use proxmesh::node::Micros;
-use proxmesh::wire::airtime_micros;
+use proxmesh_node::Micros;
+use proxmesh_wire::airtime_micros;
 
 /// The pause between a node's frames: IEEE 802.15.4's long interframe spacing of 40 symbols.
 const SPACING: Micros = 640;

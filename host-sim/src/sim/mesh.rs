@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
-use proxmesh::math::solve::SolveError;
-use proxmesh::node::Micros;
-use proxmesh::wire::Frame;
+use proxmesh_math::solve::SolveError;
+use proxmesh_node::Micros;
+use proxmesh_wire::Frame;
 use rayon::prelude::*;
 
 use super::districts::Districts;

@@ -1,7 +1,7 @@
 //! Gaussian noise on the values in a frame.
 
-use proxmesh::math::random;
-use proxmesh::wire::{Body, Frame, FrameBuilder, Header, Outgoing, Section};
+use proxmesh_math::random;
+use proxmesh_wire::{Body, Frame, FrameBuilder, Header, Outgoing, Section};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro128PlusPlus;
 
@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro128PlusPlus;
 pub(super) fn disturb(frame: &[u8], deviation: f64, seed: u64) -> Option<Frame> {
     let mut rng = Xoshiro128PlusPlus::seed_from_u64(seed);
     let (header, rest) = Header::parse(frame).ok()?;
-    let (mut noisy, mut room) = (Frame::new(), [0.0; proxmesh::wire::MAX_FRAME]);
+    let (mut noisy, mut room) = (Frame::new(), [0.0; proxmesh_wire::MAX_FRAME]);
     let mut builder = FrameBuilder::new(&mut noisy, header, 0);
     for section in Body::parse(rest).ok()? {
         let Section::Values(fragments) = section else {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use proxmesh::wire::Frame;
+use proxmesh_wire::Frame;
 
 use super::chance::{Chance, Purpose, Spells};
 use super::{Conditions, noise};
@@ -57,7 +57,7 @@ impl Radio {
     }
 
     /// The same radio under these conditions.
-    pub fn under(self, conditions: Conditions) -> Self {
+    pub(crate) fn under(self, conditions: Conditions) -> Self {
         let bursts = conditions.burst_rounds.map(|length| {
             self.per_hop(|from, hop| {
                 let chance = Chance::new(self.seed, Purpose::Burst, [from as u64, hop.to as u64]);
@@ -92,7 +92,7 @@ impl Radio {
     }
 
     /// Closes every link between these nodes and the others.
-    pub fn cut(&mut self, nodes: &[usize]) {
+    pub(crate) fn cut(&mut self, nodes: &[usize]) {
         let inside = self.marks(nodes);
         for from in 0..inside.len() {
             let across =
@@ -102,7 +102,7 @@ impl Radio {
     }
 
     /// Opens every link of these nodes that a cut has closed.
-    pub fn heal(&mut self, nodes: &[usize]) {
+    pub(crate) fn heal(&mut self, nodes: &[usize]) {
         let inside = self.marks(nodes);
         self.closed.retain(|ends| !ends.iter().any(|&end| inside[end]));
     }
@@ -114,7 +114,7 @@ impl Radio {
     }
 
     /// Whether no cut lies across this link.
-    pub fn is_open(&self, from: usize, to: usize) -> bool {
+    pub(crate) fn is_open(&self, from: usize, to: usize) -> bool {
         !self.closed.contains(&[from, to])
     }
 

@@ -1,11 +1,11 @@
 //! A node that runs in this process.
 
-use proxmesh::jobs::{AnyJob, BuildJob, Field, FieldParameters, Job};
-use proxmesh::math::{Real, Storage};
-use proxmesh::methods::auto::Auto;
-use proxmesh::methods::{AnyMethod, BuildMethod, Method};
-use proxmesh::node::{Boot, Config, ConfigError, Micros, Node, Precision};
-use proxmesh::wire::Frame;
+use proxmesh_jobs::{AnyJob, BuildJob, Field, FieldParameters, Job};
+use proxmesh_math::{Real, Storage};
+use proxmesh_methods::auto::Auto;
+use proxmesh_methods::{AnyMethod, BuildMethod, Method};
+use proxmesh_node::{Boot, Config, ConfigError, Micros, Node, Precision};
+use proxmesh_wire::Frame;
 
 use super::{Device, Polled, Report};
 use crate::error::{Error, Result};

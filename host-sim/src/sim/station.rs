@@ -1,8 +1,8 @@
 //! One device on the radio, with its own clock.
 
-use proxmesh::math::solve::SolveError;
-use proxmesh::node::{Boot, Micros};
-use proxmesh::wire::Frame;
+use proxmesh_math::solve::SolveError;
+use proxmesh_node::{Boot, Micros};
+use proxmesh_wire::Frame;
 
 use super::radio::Origin;
 use super::timing::Timing;

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use proxmesh::jobs::Job;
-use proxmesh::math::{BuildError, Real, Storage};
-use proxmesh::methods::Method;
-use proxmesh::node::{Boot, ConfigError, Node, Settings};
-use proxmesh::wire::{Format, NodeId};
+use proxmesh_jobs::Job;
+use proxmesh_math::{BuildError, Real, Storage};
+use proxmesh_methods::Method;
+use proxmesh_node::{Boot, ConfigError, Node, Settings};
+use proxmesh_wire::{Format, NodeId};
 
 use super::{Device, Mesh, Radio, Simulated};
 use crate::error::{Error, Result};

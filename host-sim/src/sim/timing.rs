@@ -1,6 +1,6 @@
 //! One node's own time: when it starts, how fast its clock runs, and when it sleeps.
 
-use proxmesh::node::Micros;
+use proxmesh_node::Micros;
 
 use super::Conditions;
 use super::chance::{Chance, Purpose, Spells};

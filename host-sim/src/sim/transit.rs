@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use proxmesh::node::Micros;
-use proxmesh::wire::Frame;
+use proxmesh_node::Micros;
+use proxmesh_wire::Frame;
 
 use super::chance::{Chance, Purpose};
 use super::medium::{Medium, Signal};

@@ -1,7 +1,7 @@
 //! Tells a run that has failed from one that is only slow, and words the cause.
 
-use proxmesh::math::solve::SolveError;
-use proxmesh::math::vector::is_finite;
+use proxmesh_math::solve::SolveError;
+use proxmesh_math::vector::is_finite;
 
 use super::Report;
 use crate::error::list;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{SUMMARY_COLUMNS, rank, split_list, summary_row};
+use crate::number::{bytes, duration, grouped, percent, rounded};
 use crate::outcome::{Outcome, TracePoint};
-use crate::output::number::{bytes, duration, grouped, percent, rounded};
 use crate::output::{CsvTable, OutputFolder, Summary, TRACE_COLUMNS, trace_row};
 use crate::plan::{self, Deployment};
 use crate::problem::Problem;

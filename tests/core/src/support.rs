@@ -1,6 +1,6 @@
 //! Seeded data and comparisons that many tests use.
 
-use proxmesh::math::{Real, random};
+use proxmesh_math::{Real, random};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro128PlusPlus;
 

@@ -6,10 +6,9 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use proxmesh::board::{Channel, Installation};
-use proxmesh::node::{Boot, Config};
-use proxmesh_sim::plan::{Deployment, method_names};
-use proxmesh_sim::{Warnings, examples};
+use proxmesh_board::{Channel, Installation};
+use proxmesh_node::{Boot, Config};
+use proxmesh_sim::internal::{Deployment, EXAMPLES, Warnings, method_names};
 
 const VARIANTS: [&str; 4] =
     ["run.seed=1", "network.values=i8", "network.discover=true", "network.secure=true"];
@@ -19,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [records, frames] = ["configuration", "frame"].map(|name| folder.join(name));
     [&records, &frames].into_iter().try_for_each(fs::create_dir_all)?;
     let mut number = 0u16;
-    for example in examples::ALL {
+    for example in EXAMPLES {
         let scenario = example.scenario()?;
         for method in method_names() {
             let plan = |key: &str| {

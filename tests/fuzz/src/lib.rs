@@ -1,9 +1,9 @@
 //! What the fuzz targets share: a node with every method and job, and a driver for it.
 
-use proxmesh::jobs::AnyJob;
-use proxmesh::math::Fixed;
-use proxmesh::methods::AnyMethod;
-use proxmesh::node::{Boot, Config, Micros, Node};
+use proxmesh_jobs::AnyJob;
+use proxmesh_math::Fixed;
+use proxmesh_methods::AnyMethod;
+use proxmesh_node::{Boot, Config, Micros, Node};
 
 type Storage = Fixed<26, 32>;
 

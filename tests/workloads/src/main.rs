@@ -8,10 +8,7 @@ mod words;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use proxmesh_sim::Warnings;
-use proxmesh_sim::plan::Deployment;
-use proxmesh_sim::scenario::Scenario;
-use proxmesh_sim::sim::{Device, RunOptions};
+use proxmesh_sim::internal::{Deployment, Device, RunOptions, Scenario, Warnings};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 

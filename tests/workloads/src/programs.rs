@@ -4,13 +4,12 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
-use proxmesh::jobs::{ChargingParameters, ProgramParameters};
-use proxmesh::math::operator::Bounds;
-use proxmesh::math::solve::{ActiveSet, Budget, Program};
-use proxmesh::math::{Packed, Pull};
-use proxmesh::node::Config;
-use proxmesh_sim::draws::Draws;
-use proxmesh_sim::heap::Heap;
+use proxmesh_jobs::{ChargingParameters, ProgramParameters};
+use proxmesh_math::operator::Bounds;
+use proxmesh_math::solve::{ActiveSet, Budget, Program};
+use proxmesh_math::{Packed, Pull};
+use proxmesh_node::Config;
+use proxmesh_sim::internal::{Draws, Heap};
 
 use crate::pulls::{self, Pulls};
 use crate::words::Words;

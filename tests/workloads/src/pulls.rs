@@ -2,15 +2,13 @@
 
 use std::sync::{Arc, Mutex};
 
-use proxmesh::jobs::{AnyJob, BuildJob, Job};
-use proxmesh::math::operator::Zero;
-use proxmesh::math::solve::{Budget, Solution};
-use proxmesh::math::{Cost, Pull, Smooth};
-use proxmesh::methods::{AnyMethod, BuildMethod};
-use proxmesh::node::{Config, ConfigError, Node};
-use proxmesh_sim::heap::Heap;
-use proxmesh_sim::plan::Deployment;
-use proxmesh_sim::sim::{Device, Simulated};
+use proxmesh_jobs::{AnyJob, BuildJob, Job};
+use proxmesh_math::operator::Zero;
+use proxmesh_math::solve::{Budget, Solution};
+use proxmesh_math::{Cost, Pull, Smooth};
+use proxmesh_methods::{AnyMethod, BuildMethod};
+use proxmesh_node::{Config, ConfigError, Node};
+use proxmesh_sim::internal::{Deployment, Device, Heap, Simulated};
 
 use crate::{Result, run};
 

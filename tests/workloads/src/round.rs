@@ -5,13 +5,11 @@ use std::fs;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use proxmesh::jobs::FieldParameters;
-use proxmesh::methods::auto;
-use proxmesh::node::{Boot, Config, Micros};
-use proxmesh::wire::Frame;
-use proxmesh_sim::draws::Draws;
-use proxmesh_sim::plan::Deployment;
-use proxmesh_sim::sim::{Device, Polled, Report};
+use proxmesh_jobs::FieldParameters;
+use proxmesh_methods::auto;
+use proxmesh_node::{Boot, Config, Micros};
+use proxmesh_sim::internal::{Deployment, Device, Draws, Polled, Report};
+use proxmesh_wire::Frame;
 
 use crate::words::Words;
 use crate::{Result, plan, run};

@@ -59,11 +59,19 @@ impl Parameters {
 
 /// When a node goes quiet.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Quiet {
     /// A change up to this, in the cost's coordinates, does not wake it.
     pub within: f64,
     /// The rounds for which it speaks after a larger one.
     pub linger: u16,
+}
+
+impl Quiet {
+    /// A change above `within` keeps a node speaking for `linger` rounds.
+    pub const fn new(within: f64, linger: u16) -> Self {
+        Self { within, linger }
+    }
 }
 
 pub(super) fn plan(settings: &Settings, facts: &Facts) -> Result<Parameters, SettingError> {

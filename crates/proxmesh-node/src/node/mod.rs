@@ -186,6 +186,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>> Node<T, S, M, J> {
     }
 
     /// Leaves this many nonces unused, so that a test can reach their end.
+    #[doc(hidden)]
     pub fn skip_nonces(&mut self, nonces: u32) {
         self.security.skip(nonces);
     }

@@ -3,9 +3,9 @@
 #![no_main]
 
 use bench::{Input, Meter};
-use proxmesh::math::operator::Bounds;
-use proxmesh::math::solve::{ActiveSet, Budget, Program, Stop};
-use proxmesh::math::{Fixed, Pull};
+use proxmesh_math::operator::Bounds;
+use proxmesh_math::solve::{ActiveSet, Budget, Program, Stop};
+use proxmesh_math::{Fixed, Pull};
 
 #[cortex_m_rt::entry]
 fn main() -> ! {

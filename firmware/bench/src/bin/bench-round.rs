@@ -4,10 +4,10 @@
 
 use bench::Meter;
 use bench::round::{replay, start, started};
-use proxmesh::board::FieldStorage;
-use proxmesh::jobs::Field;
-use proxmesh::methods::auto::Auto;
-use proxmesh::node::Node;
+use proxmesh_board::FieldStorage;
+use proxmesh_jobs::Field;
+use proxmesh_methods::auto::Auto;
+use proxmesh_node::Node;
 
 #[cortex_m_rt::entry]
 fn main() -> ! {

@@ -4,10 +4,10 @@
 
 use bench::Meter;
 use bench::round::{replay, start, started};
-use proxmesh::jobs::Field;
-use proxmesh::math::Exact;
-use proxmesh::methods::auto::Auto;
-use proxmesh::node::Node;
+use proxmesh_jobs::Field;
+use proxmesh_math::Exact;
+use proxmesh_methods::auto::Auto;
+use proxmesh_node::Node;
 
 type Size = Exact<6, 8>;
 

@@ -8,7 +8,7 @@ use core::ops::Range;
 use cortex_m::interrupt::InterruptNumber;
 use cortex_m::peripheral::NVIC;
 use lm75::Lm75;
-use proxmesh::board::console::BAUD;
+use proxmesh_board::console::BAUD;
 
 use self::i2c::TwoWire;
 use self::register::*;

@@ -22,7 +22,7 @@ use embassy_nrf::wdt::{self, HaltConfig, Watchdog, WatchdogHandle};
 use embassy_nrf::{bind_interrupts, uarte};
 use embassy_time::{Instant, Timer};
 use embedded_storage::nor_flash::NorFlash;
-use proxmesh::board::Channel;
+use proxmesh_board::Channel;
 
 use self::blocking::{Usb, wait};
 use self::radio::{HEARD, ORDERS, Order};

@@ -1,4 +1,4 @@
-use proxmesh::math::random::below;
+use proxmesh_math::random::below;
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -1,8 +1,8 @@
 //! The central fit of a linear model, by a damped proximal Newton method.
 
 use nalgebra::DVector;
-use proxmesh::jobs::Fit;
-use proxmesh::math::vector::dot;
+use proxmesh_jobs::Fit;
+use proxmesh_math::vector::dot;
 
 use super::qp::Qp;
 use crate::problem::Unsolvable;

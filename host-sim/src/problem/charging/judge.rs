@@ -1,10 +1,10 @@
 //! The central charging plan, as a linear program.
 
-use proxmesh::math::vector::{dot, largest};
+use proxmesh_math::vector::{dot, largest};
 
 use super::Charging;
 use crate::error::list;
-use crate::output::number::rounded;
+use crate::number::rounded;
 use crate::problem::central::Qp;
 use crate::problem::{Judge, Score, Unsolvable};
 

@@ -1,9 +1,9 @@
 //! Each car's job, and the sizes that the methods plan from.
 
-use proxmesh::jobs::{ChargingObjective, ChargingParameters};
-use proxmesh::math::Packed;
-use proxmesh::math::share::Sums;
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::{ChargingObjective, ChargingParameters};
+use proxmesh_math::Packed;
+use proxmesh_math::share::Sums;
+use proxmesh_methods::CostFacts;
 
 use super::{Car, Charging};
 use crate::heap::OwnedRecipe;

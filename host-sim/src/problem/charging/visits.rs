@@ -6,7 +6,7 @@ use super::horizon::Horizon;
 use crate::error::list;
 use crate::input::limits::MAX_NODES;
 use crate::input::{Column, Row, Table, TableSource, Time};
-use crate::output::number::rounded;
+use crate::number::rounded;
 use crate::problem::magnitude::{measurement, required_measurement};
 use crate::problem::sites::too_many_nodes;
 use crate::scenario::Section;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use nalgebra::DMatrix;
-use proxmesh::math::vector::dot;
+use proxmesh_math::vector::dot;
 
 use crate::problem::sites::centroid;
 use crate::problem::triangle::Triangle;

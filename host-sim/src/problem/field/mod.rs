@@ -4,10 +4,10 @@ mod basis;
 mod judge;
 mod readings;
 
-use proxmesh::jobs::FieldParameters;
-use proxmesh::math::Packed;
-use proxmesh::math::vector::dot;
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::FieldParameters;
+use proxmesh_math::Packed;
+use proxmesh_math::vector::dot;
+use proxmesh_methods::CostFacts;
 use serde::Deserialize;
 
 use super::log::{Log, answered_by_log};
@@ -37,7 +37,7 @@ struct Field {
     positions: Vec<Vec<f64>>,
     basis: Basis,
     magnitude: Magnitude,
-    fit: proxmesh::jobs::Fit,
+    fit: proxmesh_jobs::Fit,
     unit: Option<String>,
     position_unit: Option<String>,
 }

@@ -1,8 +1,8 @@
 //! The central fix of each target, by descent from many starts.
 
 use nalgebra::{Matrix3, Vector3};
-use proxmesh::jobs::Fit;
-use proxmesh::math::vector::distance;
+use proxmesh_jobs::Fit;
+use proxmesh_math::vector::distance;
 
 use super::Locate;
 use crate::problem::central::loss;

@@ -4,9 +4,9 @@ mod judge;
 mod ranges;
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::{Fit, LocateParameters};
-use proxmesh::math::Packed;
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::{Fit, LocateParameters};
+use proxmesh_math::Packed;
+use proxmesh_methods::CostFacts;
 use serde::Deserialize;
 
 use super::log::{Log, answered_by_log};

@@ -1,7 +1,7 @@
 //! The jobs of a program in which all agents choose the same x.
 
-use proxmesh::jobs::ProgramParameters;
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::ProgramParameters;
+use proxmesh_methods::CostFacts;
 
 use super::Program;
 use super::local::Local;

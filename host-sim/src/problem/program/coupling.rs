@@ -1,6 +1,6 @@
 //! Checks that the agents fit together, and numbers the network's variables.
 
-use proxmesh::methods::Coupling;
+use proxmesh_methods::Coupling;
 
 use super::agent::{Agent, Share};
 use super::file::Written;

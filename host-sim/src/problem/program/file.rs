@@ -1,6 +1,6 @@
 //! A program's JSON, as it is written.
 
-use proxmesh::methods::Coupling;
+use proxmesh_methods::Coupling;
 use serde::Deserialize;
 
 /// Dense rows.

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::math::vector::{distance, dot, norm};
-use proxmesh::methods::Coupling;
+use proxmesh_math::vector::{distance, dot, norm};
+use proxmesh_methods::Coupling;
 
 use super::agent::{Agent, is_convex};
 use super::local::Local;

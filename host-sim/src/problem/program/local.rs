@@ -1,9 +1,9 @@
 //! An agent's cost and constraints in working coordinates, as its node stores them.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::ProgramParameters;
-use proxmesh::math::Packed;
-use proxmesh::math::vector::{dot, norm};
+use proxmesh_jobs::ProgramParameters;
+use proxmesh_math::Packed;
+use proxmesh_math::vector::{dot, norm};
 
 use super::agent::{Agent, Constraint};
 use super::units::Units;

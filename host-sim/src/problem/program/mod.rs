@@ -16,7 +16,7 @@ mod units;
 
 use std::path::PathBuf;
 
-use proxmesh::methods::Coupling;
+use proxmesh_methods::Coupling;
 use serde::Deserialize;
 
 use super::{EstimateRow, JobPlan, Judge, Picture, Problem, Scaling, numbered};

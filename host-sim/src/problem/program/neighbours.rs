@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use proxmesh::jobs::PartitionedParameters;
-use proxmesh::math::Packed;
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::PartitionedParameters;
+use proxmesh_math::Packed;
+use proxmesh_methods::CostFacts;
 
 use super::agent::{Agent, Constraint};
 use super::gauge::{Compliance, gauge};

@@ -1,10 +1,10 @@
 //! The jobs of a program in which each agent has its own x, and all share some sums.
 
-use proxmesh::jobs::ResourceParameters;
-use proxmesh::math::Packed;
-use proxmesh::math::share::Sums;
-use proxmesh::math::vector::dot;
-use proxmesh::methods::{CostFacts, Coupling};
+use proxmesh_jobs::ResourceParameters;
+use proxmesh_math::Packed;
+use proxmesh_math::share::Sums;
+use proxmesh_math::vector::dot;
+use proxmesh_methods::{CostFacts, Coupling};
 
 use super::Program;
 use super::agent::{Agent, Share};

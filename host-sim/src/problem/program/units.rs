@@ -5,7 +5,7 @@
 //! scaling, so the result does not depend on the units that the user happened to choose.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::math::vector::dot;
+use proxmesh_math::vector::dot;
 
 use super::Program;
 use super::agent::Agent;

@@ -1,6 +1,6 @@
 //! The central fit of a regression.
 
-use proxmesh::math::vector::{distance, dot, norm};
+use proxmesh_math::vector::{distance, dot, norm};
 
 use super::{Regression, sample};
 use crate::problem::central::{Penalties, fit};

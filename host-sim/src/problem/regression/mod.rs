@@ -4,7 +4,7 @@ mod judge;
 mod plan;
 mod samples;
 
-use proxmesh::jobs::Fit;
+use proxmesh_jobs::Fit;
 use serde::Deserialize;
 
 use super::central::{Penalties, Sample};

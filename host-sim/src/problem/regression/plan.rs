@@ -3,10 +3,10 @@
 //! Nothing here relates y to a regressor: that is the answer, and the nodes have to find it.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::{Fit, RegressionParameters};
-use proxmesh::math::Packed;
-use proxmesh::math::vector::dot;
-use proxmesh::methods::CostFacts;
+use proxmesh_jobs::{Fit, RegressionParameters};
+use proxmesh_math::Packed;
+use proxmesh_math::vector::dot;
+use proxmesh_methods::CostFacts;
 
 use super::{Regression, sample};
 use crate::heap::OwnedRecipe;

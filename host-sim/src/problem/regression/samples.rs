@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use proxmesh::jobs::Fit;
+use proxmesh_jobs::Fit;
 
 use crate::input::limits::{MAX_DIMENSION, MAX_NODES};
 use crate::input::{Table, TableSource, Time, TimelineBuilder};

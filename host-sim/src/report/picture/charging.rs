@@ -1,9 +1,9 @@
 //! The cars' plans, stacked, against the limit and against charging with no plan.
 
-use proxmesh::math::vector::{add_scaled, dot, largest};
+use proxmesh_math::vector::{add_scaled, dot, largest};
 
+use crate::number::rounded;
 use crate::output::Run;
-use crate::output::number::rounded;
 use crate::problem::Supply;
 use crate::report::{Axis, Chart, Page};
 

@@ -1,6 +1,6 @@
 //! What happens to a frame between its sender and its receiver.
 
-use proxmesh::wire::{Body, Format, FrameBuilder, Header, Outgoing};
+use proxmesh_wire::{Body, Format, FrameBuilder, Header, Outgoing};
 
 use super::*;
 use crate::sim::bit_errors::flip;

@@ -1,11 +1,11 @@
 //! When nodes run, and whether real ones keep in step.
 
-use proxmesh::jobs::Plain;
-use proxmesh::math::Composite;
-use proxmesh::math::operator::Zero;
-use proxmesh::methods::auto::Auto;
-use proxmesh::methods::{Catalogued, Facts};
-use proxmesh::node::{Node, Settings};
+use proxmesh_jobs::Plain;
+use proxmesh_math::Composite;
+use proxmesh_math::operator::Zero;
+use proxmesh_methods::auto::Auto;
+use proxmesh_methods::{Catalogued, Facts};
+use proxmesh_node::{Node, Settings};
 
 use super::*;
 use crate::experiment::graphs;
@@ -65,11 +65,16 @@ fn widest_gap(keep_step: bool) -> u32 {
         let links = Graph::two_way(&ring).planned_links(node, &ids, &ring);
         Box::new(Simulated::new(move |boot| {
             let mut cost = Composite::<f32, Heap, _, _>::new(1, Zero, Zero)?;
-            let facts = Facts { cost: Default::default(), graph: Default::default(), rounds: 1 };
+            let facts = Facts {
+                cost: Default::default(),
+                graph: Default::default(),
+                rounds: 1,
+                ..Facts::default()
+            };
             let parameters = Auto::<f32, Heap>::plan(&Default::default(), &facts).unwrap();
             let method = Auto::<f32, Heap>::new(parameters, &mut cost, links.len()).unwrap();
-            let settings =
-                Settings { period: PERIOD as u32, keep_step, ..Settings::new(node as u32) };
+            let mut settings = Settings::new(node as u32);
+            (settings.period, settings.keep_step) = (PERIOD as u32, keep_step);
             Node::<_, Heap, _, _>::new(settings, links.clone(), method, Plain(cost), boot)
         }))
     };

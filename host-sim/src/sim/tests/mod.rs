@@ -4,8 +4,8 @@ mod air;
 mod clocks;
 mod districts;
 
-use proxmesh::node::{Boot, Micros};
-use proxmesh::wire::Frame;
+use proxmesh_node::{Boot, Micros};
+use proxmesh_wire::Frame;
 
 use super::{Conditions, Device, Mesh, Polled, Radio, Report};
 use crate::draws::Draws;

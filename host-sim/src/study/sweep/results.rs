@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::Record;
 use crate::Result;
-use crate::output::number::{bytes, counted, rounded};
+use crate::number::{bytes, counted, rounded};
 use crate::output::{CsvTable, Ending, OutputFolder, Summary};
 use crate::report::{Axis, Chart, Page, Tone, with_unit};
 use crate::study::{SUMMARY_COLUMNS, rank, summary_row};

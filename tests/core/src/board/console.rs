@@ -1,8 +1,8 @@
-use proxmesh::board::console::{self, Call, Kind, LINE, PACKET, PIECE, Reply, Request, Stack};
-use proxmesh::board::{Channel, Installation};
-use proxmesh::math::Packed;
-use proxmesh::wire::MAX_FRAME;
-use proxmesh::wire::serial::Decoder;
+use proxmesh_board::console::{self, Call, Kind, LINE, PACKET, PIECE, Reply, Request, Stack};
+use proxmesh_board::{Channel, Installation};
+use proxmesh_math::Packed;
+use proxmesh_wire::MAX_FRAME;
+use proxmesh_wire::serial::Decoder;
 
 /// Checks the packet that a decoder gets from `line`.
 fn assert_packet(line: Option<&[u8]>, check: impl FnOnce(&[u8])) {

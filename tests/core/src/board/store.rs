@@ -1,4 +1,4 @@
-use proxmesh::board::store::{self, ERASED, Flash, HEADER, Slot, Store, StoreError};
+use proxmesh_board::store::{self, ERASED, Flash, HEADER, Slot, Store, StoreError};
 use rand_core::Rng;
 
 use crate::support::{Generator, seeded};

@@ -1,5 +1,5 @@
-use proxmesh::jobs::{AnyJob, BuildJob, Field, FieldParameters, Job, ReadingError};
-use proxmesh::math::{BuildError, Fixed, Packed, Real, Recipe};
+use proxmesh_jobs::{AnyJob, BuildJob, Field, FieldParameters, Job, ReadingError};
+use proxmesh_math::{BuildError, Fixed, Packed, Real, Recipe};
 
 use super::{assert_gradient, pack, prox, slope};
 use crate::support::{assert_close, draw, seeded};

@@ -1,6 +1,6 @@
-use proxmesh::jobs::{Job, Locate, LocateParameters, ReadingError};
-use proxmesh::math::vector::{distance, dot};
-use proxmesh::math::{Fixed, Packed, Real};
+use proxmesh_jobs::{Job, Locate, LocateParameters, ReadingError};
+use proxmesh_math::vector::{distance, dot};
+use proxmesh_math::{Fixed, Packed, Real};
 
 use super::{assert_gradient, pack, prox, slope};
 use crate::support::{assert_close, draw, seeded};

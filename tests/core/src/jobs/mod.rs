@@ -1,7 +1,7 @@
 //! Tests of `proxmesh-jobs`.
 
-use proxmesh::math::solve::Budget;
-use proxmesh::math::{Cost, Packed, Pull, Real};
+use proxmesh_math::solve::Budget;
+use proxmesh_math::{Cost, Packed, Pull, Real};
 
 mod field;
 mod locate;

@@ -1,6 +1,6 @@
-use proxmesh::jobs::{Job, Program, ProgramParameters};
-use proxmesh::math::solve::{Budget, SolveError};
-use proxmesh::math::{Fixed, Packed, Pull};
+use proxmesh_jobs::{Job, Program, ProgramParameters};
+use proxmesh_math::solve::{Budget, SolveError};
+use proxmesh_math::{Fixed, Packed, Pull};
 
 use super::{pack, prox};
 use crate::support::assert_close;

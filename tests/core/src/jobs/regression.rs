@@ -1,6 +1,6 @@
-use proxmesh::jobs::{Fit, Job, ReadingError, Regression, RegressionParameters};
-use proxmesh::math::vector::dot;
-use proxmesh::math::{Fixed, Packed};
+use proxmesh_jobs::{Fit, Job, ReadingError, Regression, RegressionParameters};
+use proxmesh_math::vector::dot;
+use proxmesh_math::{Fixed, Packed};
 
 use super::{assert_gradient, pack, prox};
 use crate::support::{assert_close, draw, seeded};

@@ -1,14 +1,14 @@
 //! One car, written three ways: each kind of share has to give the same solves.
 
-use proxmesh::jobs::{
+use proxmesh_jobs::{
     Charging, ChargingObjective, ChargingParameters, Job, ProgramParameters, Resource,
     ResourceParameters, Shared,
 };
-use proxmesh::math::operator::{Linear, Simplex};
-use proxmesh::math::share::{Convex, Dual, Party, Sums, Usage};
-use proxmesh::math::solve::Budget;
-use proxmesh::math::vector::dot;
-use proxmesh::math::{BuildError, Fixed, Packed, Pull};
+use proxmesh_math::operator::{Linear, Simplex};
+use proxmesh_math::share::{Convex, Dual, Party, Sums, Usage};
+use proxmesh_math::solve::Budget;
+use proxmesh_math::vector::dot;
+use proxmesh_math::{BuildError, Fixed, Packed, Pull};
 
 use super::pack;
 use crate::support::{assert_close, draw, seeded};

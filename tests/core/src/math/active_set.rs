@@ -1,8 +1,8 @@
 //! The QP solver on problems with known answers.
 
-use proxmesh::math::operator::{Bounds, Simplex};
-use proxmesh::math::solve::{ActiveSet, Budget, Program, Solution, SolveError, Stop};
-use proxmesh::math::{Fixed, Prox, Pull, random};
+use proxmesh_math::operator::{Bounds, Simplex};
+use proxmesh_math::solve::{ActiveSet, Budget, Program, Solution, SolveError, Stop};
+use proxmesh_math::{Fixed, Prox, Pull, random};
 
 use crate::support::{assert_close, draw, seeded};
 

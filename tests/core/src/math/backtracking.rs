@@ -1,8 +1,8 @@
 //! The proximal gradient solver where the function's curvature bound is of no use.
 
-use proxmesh::math::operator::{L1, LogBarrier, Quadratic, Zero};
-use proxmesh::math::solve::{Budget, ProximalGradient, SolveError, Stop};
-use proxmesh::math::{Curvature, Fixed, Prox, Pull, Smooth};
+use proxmesh_math::operator::{L1, LogBarrier, Quadratic, Zero};
+use proxmesh_math::solve::{Budget, ProximalGradient, SolveError, Stop};
+use proxmesh_math::{Curvature, Fixed, Prox, Pull, Smooth};
 
 use crate::support::{assert_close, draw, seeded};
 

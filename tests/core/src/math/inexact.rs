@@ -1,8 +1,8 @@
 use nalgebra::{Matrix3, Matrix4x3, Vector3, Vector4};
-use proxmesh::math::operator::{L1, LeastSquares, Penalty, Quadratic, Separable, Zero};
-use proxmesh::math::solve::{Budget, SolveError, Stop, coordinate_descent};
-use proxmesh::math::vector::distance;
-use proxmesh::math::{Composite, Cost, Fixed, Pull};
+use proxmesh_math::operator::{L1, LeastSquares, Penalty, Quadratic, Separable, Zero};
+use proxmesh_math::solve::{Budget, SolveError, Stop, coordinate_descent};
+use proxmesh_math::vector::distance;
+use proxmesh_math::{Composite, Cost, Fixed, Pull};
 
 use crate::support::{assert_close, draw, seeded};
 

@@ -1,14 +1,14 @@
 //! Each prox against its optimality condition: p is the prox of step · g at v exactly when
 //! g(u) ≥ g(p) + (v − p)ᵀ(u − p) / step for every u.
 
-use proxmesh::math::operator::{
+use proxmesh_math::operator::{
     Ball, Bounds, Conjugate, ElasticNet, Fenchel, GroupL2, HalfSpace, Hinge, HuberPenalty, L1, L2,
     Linear, LogBarrier, Penalty, Polyhedral, Quadratic, Regularized, Separable, Simplex,
     SparseGroup, Split, SquaredL2, Zero,
 };
-use proxmesh::math::solve::{Program, SolveError};
-use proxmesh::math::vector::dot;
-use proxmesh::math::{Fixed, Prox};
+use proxmesh_math::solve::{Program, SolveError};
+use proxmesh_math::vector::dot;
+use proxmesh_math::{Fixed, Prox};
 
 use crate::support::{assert_close, draw, seeded};
 

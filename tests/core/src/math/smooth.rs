@@ -1,10 +1,10 @@
 //! Each gradient against finite differences, and each curvature bound against gradients.
 
-use proxmesh::math::operator::{
+use proxmesh_math::operator::{
     Huber, LeastSquares, Linear, LogBarrier, LogPenalty, Logistic, Quadratic, SquaredL2, Sum, Zero,
 };
-use proxmesh::math::vector::{distance, dot};
-use proxmesh::math::{Fixed, Prox, Smooth};
+use proxmesh_math::vector::{distance, dot};
+use proxmesh_math::{Fixed, Prox, Smooth};
 
 use crate::support::{assert_close, draw, seeded};
 

@@ -1,4 +1,4 @@
-use proxmesh::math::{Buffer, CapacityError, Exact, Fixed, Packed, Storage};
+use proxmesh_math::{Buffer, CapacityError, Exact, Fixed, Packed, Storage};
 
 type Small = Fixed<3, 2>;
 

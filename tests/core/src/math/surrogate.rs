@@ -1,9 +1,9 @@
 //! The surrogates, against their gradients in closed form.
 
-use proxmesh::math::surrogate::{
+use proxmesh_math::surrogate::{
     Anchor, Composed, Composition, Linearized, PartlyConvex, SecondOrder, Surrogate, Unchanged,
 };
-use proxmesh::math::{Curvature, Smooth};
+use proxmesh_math::{Curvature, Smooth};
 
 use crate::support::assert_close;
 

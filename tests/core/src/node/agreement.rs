@@ -1,10 +1,10 @@
 //! `auto` and `dpgm` against closed forms.
 
-use proxmesh::math::random;
-use proxmesh::methods::auto::{self, Auto};
-use proxmesh::methods::consensus::dpgm::Dpgm;
-use proxmesh::methods::{Catalogued, CostFacts, Facts, GraphFacts};
-use proxmesh::node::Boot;
+use proxmesh_math::random;
+use proxmesh_methods::auto::{self, Auto};
+use proxmesh_methods::consensus::dpgm::Dpgm;
+use proxmesh_methods::{Catalogued, CostFacts, Facts, GraphFacts};
+use proxmesh_node::Boot;
 
 use super::trio::{MEAN, Small, TARGETS, Trio, estimate, member};
 use crate::support::{assert_close, seeded};
@@ -19,7 +19,7 @@ pub(super) fn planned<M: Catalogued<f32, Settings: Default>>() -> M::Parameters 
         ..Default::default()
     };
     let graph = GraphFacts { mean_degree: 4.0 / 3.0, connectivity: 1.0, ..Default::default() };
-    M::plan(&Default::default(), &Facts { cost, graph, rounds: 100 }).unwrap()
+    M::plan(&Default::default(), &Facts { cost, graph, rounds: 100, ..Facts::default() }).unwrap()
 }
 
 fn auto_parameters() -> auto::Parameters {

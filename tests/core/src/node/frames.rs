@@ -1,8 +1,8 @@
 //! What a node does with frames that it should not use.
 
-use proxmesh::methods::auto::Auto;
-use proxmesh::node::Boot;
-use proxmesh::wire::{Format, Frame, FrameBuilder, Header, Outgoing};
+use proxmesh_methods::auto::Auto;
+use proxmesh_node::Boot;
+use proxmesh_wire::{Format, Frame, FrameBuilder, Header, Outgoing};
 
 use super::agreement::planned;
 use super::trio::{Member, Small, estimate, member};

@@ -1,10 +1,10 @@
 //! Counters that start just below their limits.
 
-use proxmesh::methods::consensus::dpgm::Dpgm;
-use proxmesh::node::{Boot, Settings};
-use proxmesh::wire::Frame;
-use proxmesh::wire::beacon::Label;
-use proxmesh::wire::secure;
+use proxmesh_methods::consensus::dpgm::Dpgm;
+use proxmesh_node::{Boot, Settings};
+use proxmesh_wire::Frame;
+use proxmesh_wire::beacon::Label;
+use proxmesh_wire::secure;
 
 use super::agreement::planned;
 use super::security::{KEY, secure_member, secure_trio};
@@ -31,7 +31,8 @@ fn a_node_falls_silent_at_its_last_nonce_and_rejoins_in_its_last_epoch() {
 fn nodes_keep_in_step_while_the_round_number_wraps() {
     type Method = Dpgm<f32, Small>;
     let member = |id, now| {
-        let settings = Settings { keep_step: true, ..Settings::new(id) };
+        let mut settings = Settings::new(id);
+        settings.keep_step = true;
         member_with::<Method>(settings, None, planned::<Method>(), Boot { now, ..Boot::default() })
     };
     let mut trio = Trio { nodes: [0, 1, 2].map(|id| member(id, 0)), now: 0 };

@@ -1,9 +1,9 @@
 //! Secure nodes that hear frames which they must not use, beside twins that do not hear them.
 
-use proxmesh::methods::auto::Auto;
-use proxmesh::node::{Boot, Credentials, Micros, Settings};
-use proxmesh::wire::secure::{self, Key, Session, Stamp};
-use proxmesh::wire::{Format, Frame, FrameBuilder, Header, Outgoing};
+use proxmesh_methods::auto::Auto;
+use proxmesh_node::{Boot, Credentials, Micros, Settings};
+use proxmesh_wire::secure::{self, Key, Session, Stamp};
+use proxmesh_wire::{Format, Frame, FrameBuilder, Header, Outgoing};
 
 use super::agreement::planned;
 use super::trio::{Hop, MEAN, Member, Small, TARGETS, Trio, estimate, member_with};

@@ -1,11 +1,11 @@
 //! Three nodes in a row. Node k's cost is ½‖x − `TARGETS[k]`‖², so they should agree on the mean.
 
-use proxmesh::jobs::Plain;
-use proxmesh::math::operator::{LeastSquares, Zero};
-use proxmesh::math::{Composite, Fixed};
-use proxmesh::methods::{Catalogued, Direction, Method};
-use proxmesh::node::{Boot, Credentials, Micros, Node, PlannedLink, Settings};
-use proxmesh::wire::Frame;
+use proxmesh_jobs::Plain;
+use proxmesh_math::operator::{LeastSquares, Zero};
+use proxmesh_math::{Composite, Fixed};
+use proxmesh_methods::{Catalogued, Direction, Method};
+use proxmesh_node::{Boot, Credentials, Micros, Node, PlannedLink, Settings};
+use proxmesh_wire::Frame;
 
 pub type Small = Fixed<2, 2>;
 type Cost = Composite<f32, Small, LeastSquares<'static, f32>, Zero>;

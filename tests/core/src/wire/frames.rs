@@ -1,7 +1,7 @@
 //! Frames: their literal bytes, their rounding, and what is refused.
 
-use proxmesh::math::vector::largest;
-use proxmesh::wire::{
+use proxmesh_math::vector::largest;
+use proxmesh_wire::{
     Body, Format, Fragment, Frame, FrameBuilder, Header, MAX_FRAME, Outgoing, Section, WireError,
 };
 

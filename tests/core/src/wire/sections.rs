@@ -1,8 +1,8 @@
 //! The literal bytes of clocks, echoes, beacons and sealed frames, as `docs/wire.md` gives them.
 
-use proxmesh::wire::beacon::{Beacon, Entries, Entry, Label, Role};
-use proxmesh::wire::secure::{self, Echo, Key, Session, Stamp};
-use proxmesh::wire::{Body, Clock, Frame, FrameBuilder, Header, Section, WireError};
+use proxmesh_wire::beacon::{Beacon, Entries, Entry, Label, Role};
+use proxmesh_wire::secure::{self, Echo, Key, Session, Stamp};
+use proxmesh_wire::{Body, Clock, Frame, FrameBuilder, Header, Section, WireError};
 
 const HEADER: Header = Header { network: 0x0102, sender: 5, sequence: 9 };
 const CLOCK: Section<'_> = Section::Clock(Clock { round: 300, phase: 0x8000 });

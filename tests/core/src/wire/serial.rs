@@ -1,6 +1,6 @@
 //! Packets on a serial line.
 
-use proxmesh::wire::serial::{Decoder, encode, encoded_size};
+use proxmesh_wire::serial::{Decoder, encode, encoded_size};
 
 /// How many packets in `line` are `payload`, and how many are refused.
 fn received(line: impl IntoIterator<Item = u8>, payload: &[u8]) -> [usize; 2] {

@@ -1,8 +1,8 @@
 //! The codec's short cuts against `docs/wire.md` taken word for word, with postcard for each field.
 
-use proxmesh::math::random::below;
-use proxmesh::math::vector::largest;
-use proxmesh::wire::{
+use proxmesh_math::random::below;
+use proxmesh_math::vector::largest;
+use proxmesh_wire::{
     Body, Clock, Compact, Format, Fragment, Frame, FrameBuilder, Header, Outgoing, Section, Usual,
 };
 

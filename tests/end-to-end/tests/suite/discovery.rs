@@ -3,11 +3,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use proxmesh_sim::Warnings;
-use proxmesh_sim::outcome::{Outcome, Status};
-use proxmesh_sim::plan::Deployment;
-use proxmesh_sim::scenario::Scenario;
-use proxmesh_sim::sim::RunOptions;
+use proxmesh_sim::internal::{Deployment, Outcome, RunOptions, Scenario, Status, Warnings};
 use serde_json::json;
 
 const SEEDS: Range<u64> = 0..4;

@@ -1,6 +1,6 @@
 //! Whole runs under `[[fault]]` sections and bad radio conditions, against known optima.
 
-use proxmesh::math::vector::{distance, norm};
+use proxmesh_math::vector::{distance, norm};
 use serde_json::json;
 
 use crate::methods::problems::{NODES, lasso, scenario};

@@ -6,9 +6,9 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use nalgebra::DVector;
-use proxmesh::math::operator::Bounds;
-use proxmesh::math::solve::{ActiveSet, Budget, Program, SolveError, Stop};
-use proxmesh::math::{Fixed, Pull, Real};
+use proxmesh_math::operator::Bounds;
+use proxmesh_math::solve::{ActiveSet, Budget, Program, SolveError, Stop};
+use proxmesh_math::{Fixed, Pull, Real};
 
 use crate::qp_problems::{Family, Problem, Units};
 

@@ -1,7 +1,7 @@
 //! Seeded quadratic and linear programs that are hard on an active-set solver.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::math::random::{below, normal, uniform};
+use proxmesh_math::random::{below, normal, uniform};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 

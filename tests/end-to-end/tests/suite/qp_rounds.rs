@@ -1,9 +1,9 @@
 //! The local QP solver in `f32` as methods use it: thousands of warm calls with no fresh start.
 
-use proxmesh::math::operator::Bounds;
-use proxmesh::math::random::uniform;
-use proxmesh::math::solve::{ActiveSet, Budget, Program, Stop};
-use proxmesh::math::{Fixed, Pull};
+use proxmesh_math::operator::Bounds;
+use proxmesh_math::random::uniform;
+use proxmesh_math::solve::{ActiveSet, Budget, Program, Stop};
+use proxmesh_math::{Fixed, Pull};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 

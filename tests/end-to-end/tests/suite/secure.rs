@@ -2,10 +2,8 @@
 
 use std::fs;
 
-use proxmesh::node::{Config, Credentials};
-use proxmesh_sim::Warnings;
-use proxmesh_sim::plan::Provisioner;
-use proxmesh_sim::scenario::Scenario;
+use proxmesh_node::{Config, Credentials};
+use proxmesh_sim::internal::{Provisioner, Scenario, Warnings};
 
 use crate::support::Sandbox;
 

@@ -2,10 +2,10 @@
 //! that the record describes.
 #![no_main]
 
-use proxmesh::board::Installation;
-use proxmesh::board::console::{self, Request};
-use proxmesh::board::store::{Flash, Slot, Store};
-use proxmesh::node::Config;
+use proxmesh_board::Installation;
+use proxmesh_board::console::{self, Request};
+use proxmesh_board::store::{Flash, Slot, Store};
+use proxmesh_node::Config;
 use proxmesh_fuzz::{advance, start};
 
 struct ReadOnly<'a>(&'a [u8]);

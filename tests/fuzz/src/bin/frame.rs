@@ -8,10 +8,10 @@
 use std::sync::LazyLock;
 use std::{env, fs};
 
-use proxmesh::board::Installation;
-use proxmesh::node::Config;
-use proxmesh::wire::secure::{self, Session, Stamp};
-use proxmesh::wire::{Frame, MAX_FRAME, serial};
+use proxmesh_board::Installation;
+use proxmesh_node::Config;
+use proxmesh_wire::secure::{self, Session, Stamp};
+use proxmesh_wire::{Frame, MAX_FRAME, serial};
 use proxmesh_fuzz::{advance, start};
 
 static RECORDS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {

@@ -5,8 +5,8 @@ mod network;
 
 use proxmesh::jobs::Job;
 use proxmesh::math::Fixed;
-use proxmesh::methods::{Catalogued, Direction};
-use proxmesh::node::{ConfigError, Node, PlannedLink, Settings};
+use proxmesh::methods::Catalogued;
+use proxmesh::node::{ConfigError, Direction, Node, PlannedLink, Settings};
 use proxmesh::{Objective, ObjectiveJob};
 use proxmesh_sim::{Radio, Testbed, Topology};
 

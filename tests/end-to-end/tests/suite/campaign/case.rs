@@ -3,11 +3,9 @@
 use std::path::Path;
 use std::{fmt, fs, io};
 
-use proxmesh::node::Config;
-use proxmesh_sim::draws::Draws;
-use proxmesh_sim::plan::Deployment;
-use proxmesh_sim::scenario::Scenario;
-use proxmesh_sim::{Result, Warnings};
+use proxmesh_node::Config;
+use proxmesh_sim::Result;
+use proxmesh_sim::internal::{Deployment, Draws, Scenario, Warnings};
 
 use super::network::{Network, Shape, has_tree};
 use super::{KINDS, Kind, Problem, faults};

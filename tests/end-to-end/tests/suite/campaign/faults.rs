@@ -1,6 +1,6 @@
 //! What the campaign does to a network.
 
-use proxmesh_sim::draws::Draws;
+use proxmesh_sim::internal::Draws;
 
 use super::network::Network;
 

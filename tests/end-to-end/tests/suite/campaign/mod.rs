@@ -11,10 +11,8 @@ mod resource;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
-use proxmesh::math::vector::{distance, norm};
-use proxmesh_sim::draws::Draws;
-use proxmesh_sim::outcome::Status;
-use proxmesh_sim::sim::RunOptions;
+use proxmesh_math::vector::{distance, norm};
+use proxmesh_sim::internal::{Draws, RunOptions, Status};
 use rayon::prelude::*;
 
 use self::case::Case;

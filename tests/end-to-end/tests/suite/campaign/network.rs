@@ -1,6 +1,6 @@
 //! The networks of the campaign.
 
-use proxmesh_sim::draws::Draws;
+use proxmesh_sim::internal::Draws;
 
 /// Nodes on two-way links. A node is an index here.
 pub struct Network {

@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use proxmesh::board::console::{self, Kind, LINE};
-use proxmesh::wire::serial::Decoder;
-use proxmesh_sim::board::{Console, Emulator};
+use proxmesh_board::console::{self, Kind, LINE};
+use proxmesh_sim::internal::{Console, Emulator};
+use proxmesh_wire::serial::Decoder;
 use serde_json::{Value, json};
 use serial2::SerialPort;
 

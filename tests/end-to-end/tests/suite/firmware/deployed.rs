@@ -1,8 +1,8 @@
 //! Provisioning, flashing and monitoring, against boards under QEMU.
 
-use proxmesh::board::console::Refusal;
-use proxmesh::board::store::StoreError;
-use proxmesh_sim::board::Fault;
+use proxmesh_board::console::Refusal;
+use proxmesh_board::store::StoreError;
+use proxmesh_sim::internal::Fault;
 
 use super::free_running::{PLANE, bench, shows};
 use super::{Image, tools};

@@ -1,7 +1,7 @@
 //! Twelve sensors on a grid of 4 by 3.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::math::vector::{distance, dot};
+use proxmesh_math::vector::{distance, dot};
 
 use super::{RUN, miss, scenario};
 use crate::support::Sandbox;

@@ -1,6 +1,6 @@
 //! Exact ranges, so that the true places are the answer.
 
-use proxmesh::math::vector::distance;
+use proxmesh_math::vector::distance;
 
 use super::{RUN, scenario};
 

@@ -6,7 +6,7 @@ mod neighbours;
 mod program;
 mod regression;
 
-use proxmesh::math::vector::distance;
+use proxmesh_math::vector::distance;
 
 use crate::support::Sandbox;
 

@@ -1,8 +1,8 @@
 //! DPGM's neighbourhood of the optimum, against the bound of its Propositions 1 to 3.
 
 use nalgebra::DMatrix;
-use proxmesh::math::Curvature;
-use proxmesh::methods::consensus::dpgm::{Distances, ErrorBound};
+use proxmesh_math::Curvature;
+use proxmesh_methods::consensus::dpgm::{Distances, ErrorBound};
 
 use super::problems::NODES;
 use super::wells::{Nodes, Wells, apart, centres, curvatures, gradient, lazy_weights, weights};

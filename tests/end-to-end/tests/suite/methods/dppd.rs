@@ -1,13 +1,11 @@
 //! DPPD beyond its defaults: one-way links, nonlinear limits, and the bound on the prices.
 
-use proxmesh::jobs::Shared;
-use proxmesh::math::operator::Bounds;
-use proxmesh::math::share::{Convex, Dual, Sums, Usage};
-use proxmesh::math::vector::distance;
-use proxmesh::methods::{AnyMethod, CostFacts, Coupling};
-use proxmesh_sim::experiment::{Rig, Squares, Trial, graphs};
-use proxmesh_sim::heap::Heap;
-use proxmesh_sim::sim::Radio;
+use proxmesh_jobs::Shared;
+use proxmesh_math::operator::Bounds;
+use proxmesh_math::share::{Convex, Dual, Sums, Usage};
+use proxmesh_math::vector::distance;
+use proxmesh_methods::{AnyMethod, CostFacts, Coupling};
+use proxmesh_sim::internal::{Heap, Radio, Rig, Squares, Trial, graphs};
 use serde_json::json;
 
 use super::problems::{NODES, lasso, scenario};

@@ -2,7 +2,7 @@
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
-use proxmesh_sim::draws::Draws;
+use proxmesh_sim::internal::Draws;
 use serde_json::{Value, json};
 
 use super::problems::{NODES, scenario};
@@ -38,7 +38,7 @@ impl Agent {
         let term = |sum| {
             let row = draws.uniforms(size, if sum + 1 < sums { 0.0 } else { -1.0 }, 1.5);
             let spare = if sum + 1 < sums { draws.uniform(0.0, 0.2) } else { 0.0 };
-            let share = proxmesh::math::vector::dot(&row, &modest) + spare;
+            let share = proxmesh_math::vector::dot(&row, &modest) + spare;
             (row, share)
         };
         Self { curvatures, slopes, terms: (0..sums).map(term).collect() }

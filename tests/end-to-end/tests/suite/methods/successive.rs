@@ -1,15 +1,12 @@
 //! `next`, `sonata` and `block-sonata`: their iterates, their surrogates, and costs that are not convex.
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::jobs::Plain;
-use proxmesh::math::Composite;
-use proxmesh::math::operator::Zero;
-use proxmesh::math::vector::distance;
-use proxmesh::methods::shared::{BlockAverage, Selection};
-use proxmesh_sim::draws::Draws;
-use proxmesh_sim::heap::Heap;
-use proxmesh_sim::network::{Graph, Topology};
-use proxmesh_sim::sim::{Radio, testbed_on};
+use proxmesh_jobs::Plain;
+use proxmesh_math::Composite;
+use proxmesh_math::operator::Zero;
+use proxmesh_math::vector::distance;
+use proxmesh_methods::shared::{BlockAverage, Selection};
+use proxmesh_sim::internal::{Draws, Graph, Heap, Radio, Topology, testbed_on};
 use serde_json::json;
 
 use super::problems::{NODES, lasso, scenario};

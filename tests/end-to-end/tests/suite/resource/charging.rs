@@ -92,7 +92,7 @@ fn the_published_methods_plan_it_too() {
         assert!(peak(&dir) < 3.0 * 1.01, "{name}: {:?}", load(&dir));
     }
     run(&dir, &format!("{} {COST} --set problem.limit=3.5", keys("rsdd"))).succeeds();
-    let bill = proxmesh::math::vector::dot(&load(&dir), &[0.1, 0.4, 0.3, 0.2]);
+    let bill = proxmesh_math::vector::dot(&load(&dir), &[0.1, 0.4, 0.3, 0.2]);
     assert!(peak(&dir) < 3.5 * 1.01 && bill < 2.5 * 1.01, "{:?}", load(&dir));
 
     run(&dir, &keys("rsdd"))

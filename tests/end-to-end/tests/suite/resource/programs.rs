@@ -1,6 +1,6 @@
 //! Programs with the `resource` coupling.
 
-use proxmesh::math::vector::{distance, dot};
+use proxmesh_math::vector::{distance, dot};
 
 use crate::methods::problems::Problem;
 use crate::methods::resource::{Agent, Ask, agents, shared_limits, shared_peak, write};
