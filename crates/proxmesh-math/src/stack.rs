@@ -8,6 +8,9 @@ use core::iter::once;
 use crate::Real;
 use crate::solve::{Budget, Solution};
 
+/// Is shown a row's number, its entries of x, and their factors.
+type TakeRow<'a, T> = dyn FnMut(usize, &[u32], &[T]) + 'a;
+
 /// What the methods for partitioned problems ask of a [`Cost`](crate::Cost).
 pub trait Stack<T: Real> {
     /// Which entries of x the node has in common with whom. It never changes.
@@ -63,8 +66,8 @@ impl<'a, T: Real> Layout<'a, T> {
         spans.map(|(&start, &end)| places.get(start as usize..end as usize).unwrap_or_default())
     }
 
-    /// Shows `take` each row of M: its number, its entries of x, and their factors.
-    fn each_row(&self, take: &mut dyn FnMut(usize, &[u32], &[T])) {
+    /// Shows `take` each row of M.
+    fn each_row(&self, take: &mut TakeRow<'_, T>) {
         let mut gauges = self.gauges;
         let rows = self.ties().flat_map(|tie| (0..tie.len()).map(move |first| &tie[first..]));
         for (row, places) in rows.enumerate() {

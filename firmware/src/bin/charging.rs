@@ -3,10 +3,10 @@
 #![no_main]
 
 use proxmesh_board::console::LINE;
+use proxmesh_firmware::Image;
 use proxmesh_jobs::Charging;
 use proxmesh_math::Fixed;
 use proxmesh_methods::auto::Auto;
-use proxmesh_firmware::Image;
 
 const SLOTS: usize = 24;
 const NEIGHBOURS: usize = 13;

@@ -4,9 +4,9 @@
 
 use proxmesh_board::FieldStorage;
 use proxmesh_board::console::LINE;
+use proxmesh_firmware::Image;
 use proxmesh_jobs::Field;
 use proxmesh_methods::auto::Auto;
-use proxmesh_firmware::Image;
 
 struct FieldImage;
 

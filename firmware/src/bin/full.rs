@@ -3,11 +3,11 @@
 #![no_main]
 
 use proxmesh_board::console::PACKET;
+use proxmesh_firmware::Image;
 use proxmesh_jobs::AnyJob;
 use proxmesh_math::Fixed;
 use proxmesh_methods::AnyMethod;
 use proxmesh_wire::serial::encoded_size;
-use proxmesh_firmware::Image;
 
 /// The simulator's 64 unknowns, and the reading that goes with them, with room to spare.
 const UNKNOWNS: usize = 72;

@@ -4,6 +4,7 @@
 //! [`BENCHMARKS`].
 #![allow(dead_code)]
 
+mod accuracy;
 mod chip;
 mod figure;
 mod meter;
@@ -31,6 +32,7 @@ struct Benchmark {
 
 const BENCHMARKS: &[Benchmark] = &[
     // In the order of docs/performance.md.
+    Benchmark { name: "accuracy", run: accuracy::run },
     Benchmark { name: "round", run: round::run },
     Benchmark { name: "qp", run: qp::run },
     Benchmark { name: "speed", run: speed::run },

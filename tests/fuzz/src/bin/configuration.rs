@@ -5,8 +5,8 @@
 use proxmesh_board::Installation;
 use proxmesh_board::console::{self, Request};
 use proxmesh_board::store::{Flash, Slot, Store};
-use proxmesh_node::Config;
 use proxmesh_fuzz::{advance, start};
+use proxmesh_node::Config;
 
 struct ReadOnly<'a>(&'a [u8]);
 

@@ -9,10 +9,10 @@ use std::sync::LazyLock;
 use std::{env, fs};
 
 use proxmesh_board::Installation;
+use proxmesh_fuzz::{advance, start};
 use proxmesh_node::Config;
 use proxmesh_wire::secure::{self, Session, Stamp};
 use proxmesh_wire::{Frame, MAX_FRAME, serial};
-use proxmesh_fuzz::{advance, start};
 
 static RECORDS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let folder = env::var_os("PROXMESH_CONFIGURATIONS").expect("`cargo xtask fuzz` sets it");
