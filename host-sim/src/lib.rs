@@ -34,6 +34,7 @@ mod draws;
 mod error;
 mod examples;
 mod experiment;
+mod gateway;
 mod heap;
 mod input;
 mod network;

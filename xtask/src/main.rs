@@ -23,7 +23,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Get the Cortex-M targets, QEMU and Chromium if they are missing, then run every test.
+    /// Get the Cortex-M targets, QEMU, Chromium and Mosquitto if they are missing, then run every test.
     Test(test::Options),
     /// Build each board's field image as target/firmware/BOARD.elf, and check its budgets.
     Firmware(firmware::Options),
@@ -39,6 +39,8 @@ enum Task {
     Lint,
     /// Get the Cortex-M targets, QEMU and Chromium if they are missing, and print the path of QEMU.
     Tools,
+    /// Get Mosquitto if it is missing, and print the folder that the tests put on their PATH.
+    Mosquitto,
 }
 
 fn main() -> ExitCode {
@@ -57,6 +59,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Bench(options) => bench::run(&options)?,
         Task::Fuzz(options) => fuzz::run(&options)?,
         Task::Lint => lint::run()?,
+        Task::Mosquitto => println!("{}", tools::mosquitto()?.display()),
         Task::Tools => {
             tools::Compiler::get()?;
             tools::chromium()?;

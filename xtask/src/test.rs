@@ -57,6 +57,7 @@ fn on_host(compiler: &Compiler, qemu: &Path, filter: &str) -> Result<String> {
     let mut cargo = process::cargo();
     cargo.args(["test", "--workspace", "--no-fail-fast", "--", filter]);
     cargo.env("PROXMESH_CHROMIUM", tools::chromium()?);
+    cargo.env("PROXMESH_MOSQUITTO", tools::mosquitto()?);
     cargo.env("PROXMESH_QEMU", qemu).env("PROXMESH_IMAGES", Image::folder()).run()?;
     Ok("passed".to_owned())
 }

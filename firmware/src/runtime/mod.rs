@@ -39,6 +39,8 @@ struct Life<'a, 'parts, B, F, I: Image> {
     node: Option<&'a mut NodeOf<'parts, I>>,
     reading: Option<f32>,
     line_errors: u32,
+    /// Whether a board with a radio has had a frame by its serial port. It then sends on both.
+    is_bridged: bool,
     /// Set by a request that ends this life.
     next: Option<Start>,
 }
@@ -105,11 +107,11 @@ impl<B: Board, F: Flash, I: Image> Life<'_, '_, B, F, I> {
     }
 
     fn take_frame(&mut self, bytes: &[u8]) {
-        if !B::HAS_RADIO
-            && self.mode != Mode::LockStep
+        if self.mode != Mode::LockStep
             && let (Some(node), Some(frame)) = (&mut self.node, protocol::decode(bytes))
         {
             node.receive(self.board.now(), frame);
+            self.is_bridged = B::HAS_RADIO;
         }
     }
 
@@ -140,7 +142,8 @@ impl<B: Board, F: Flash, I: Image> Life<'_, '_, B, F, I> {
         while let Some(frame) = node.poll(now) {
             if B::HAS_RADIO {
                 self.board.broadcast(frame);
-            } else {
+            }
+            if !B::HAS_RADIO || self.is_bridged {
                 console::frame(self.board.serial(), frame);
             }
         }

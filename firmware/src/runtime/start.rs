@@ -117,6 +117,7 @@ impl<B: Board, F: Flash, const LINE: usize> Runtime<B, F, LINE> {
             node,
             reading: None,
             line_errors: 0,
+            is_bridged: false,
             next: None,
         };
         life.run(decoder)

@@ -1,7 +1,7 @@
 //! The host's end of a board's serial console.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -13,6 +13,10 @@ use proxmesh_wire::WireError;
 use proxmesh_wire::serial::{self, Decoder};
 
 use crate::heap::encode;
+
+/// Packets that may wait: more than the longest answer. Later ones are dropped, since a board with
+/// no radio keeps sending its frames while nobody asks.
+const BACKLOG: usize = 4096;
 
 /// Why an exchange with a board failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -71,7 +75,7 @@ impl Console {
         writer: impl Write + Send + 'static,
         patience: Duration,
     ) -> Self {
-        let ((sender, packets), in_use) = (mpsc::channel(), Arc::new(()));
+        let ((sender, packets), in_use) = (mpsc::sync_channel(BACKLOG), Arc::new(()));
         let wanted = Arc::downgrade(&in_use);
         thread::spawn(move || read_packets(reader, &sender, &wanted));
         Self { writer: Box::new(writer), packets, patience, _in_use: in_use }
@@ -216,7 +220,7 @@ impl Console {
 
 fn read_packets(
     mut reader: impl Read,
-    packets: &Sender<Result<Vec<u8>, WireError>>,
+    packets: &SyncSender<Result<Vec<u8>, WireError>>,
     wanted: &Weak<()>,
 ) -> io::Result<()> {
     let (mut decoder, mut bytes) = (Decoder::<LINE>::new(), [0; 512]);
@@ -228,7 +232,7 @@ fn read_packets(
         };
         for &byte in &bytes[..count] {
             if let Some(packet) = decoder.push(byte) {
-                packets.send(packet.map(<[u8]>::to_vec)).map_err(io::Error::other)?;
+                _ = packets.try_send(packet.map(<[u8]>::to_vec));
             }
         }
     }

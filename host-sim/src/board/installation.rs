@@ -42,13 +42,9 @@ impl Installer {
                 Error::in_file(scenario.path(), format!("{image} {id}: {cause}"))
             })?;
 
-        let round = Duration::from_micros(deployment.settings.period.into());
-        let period = self.sample_period.unwrap_or(round * deployment.rounds.min(MOST_ROUNDS));
+        let period = self.sample_period.unwrap_or(deployment.sample_period());
         let milliseconds = u32::try_from(period.as_millis()).unwrap_or(u32::MAX);
         let sample_period = NonZeroU32::new(milliseconds).unwrap_or(NonZeroU32::MIN);
         Ok(encode(&Installation { sample_period, channel: self.channel, config: &config }))
     }
 }
-
-/// A scenario with one time step runs hundreds of rounds on one reading. A real node keeps reading.
-const MOST_ROUNDS: u32 = 60;

@@ -7,7 +7,8 @@ use proxmesh_board::console::Status;
 use proxmesh_node::{Counters, Neighbour};
 
 use super::{Console, Fault};
-use crate::output::CsvTable;
+use crate::output::{BoardState, CsvTable, Snapshot};
+use crate::sim::Report;
 
 /// Every row has room for a field of degree 3.
 const VALUES: usize = 10;
@@ -67,6 +68,17 @@ impl Look {
             self.time,
             estimate.join(" ")
         )
+    }
+
+    /// The form that other programs get.
+    pub(crate) fn snapshot(self) -> Snapshot {
+        let Self { time, status, estimate, neighbours } = self;
+        let Status { id, round, reading, failure, line_errors, counters } = status;
+        let columns: Vec<_> = (1..=estimate.len()).map(|index| format!("c{index}")).collect();
+        let report = Report { estimate, counters, neighbours };
+        let mut snapshot = Snapshot::new(time, id, &report, failure);
+        snapshot.add_row(None, &columns, &report.estimate);
+        snapshot.on_board(BoardState { round, reading, line_errors })
     }
 
     /// A row, which is on disk when this returns.

@@ -1,12 +1,15 @@
 //! The command line. Each subcommand is a file with its `Options` and an `execute` function.
 
+mod bridge;
 mod compare;
 mod completions;
 mod console;
 mod demo;
 mod init;
+mod links;
 mod merge;
 mod monitor;
+mod node;
 mod provision;
 mod qemu;
 mod reproduce;
@@ -49,6 +52,8 @@ subcommands! {
     Reproduce => reproduce,
     Provision => provision,
     Monitor => monitor,
+    Node => node,
+    Bridge => bridge,
     Qemu => qemu,
     Completions => completions,
 }

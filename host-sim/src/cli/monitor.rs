@@ -2,13 +2,15 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
+use super::links::BrokerOptions;
 use super::shared::seconds;
 use super::{Exit, console};
 use crate::board::{Fault, Look, Port};
+use crate::gateway::{Backoff, Publisher, Trouble};
 use crate::output::CsvTable;
 use crate::{Error, Result};
 
@@ -17,7 +19,8 @@ use crate::{Error, Result};
 #[command(after_help = "\
 Examples:
   proxmesh monitor /dev/ttyACM0
-  proxmesh monitor COM3 --interval 60 --csv log.csv")]
+  proxmesh monitor COM3 --interval 60 --csv log.csv
+  proxmesh monitor /dev/ttyACM0 --mqtt mqtt://localhost")]
 pub struct Options {
     /// The node's serial port
     port: PathBuf,
@@ -30,15 +33,23 @@ pub struct Options {
     /// Stop after N looks [default: at Ctrl-C]
     #[arg(long, value_name = "N")]
     count: Option<u64>,
+    /// Also publish each look as JSON on PREFIX/status/ID: mqtt[s]://HOST[:PORT][/PREFIX]
+    #[arg(long, value_name = "URL")]
+    mqtt: Option<String>,
+    #[command(flatten)]
+    access: BrokerOptions,
 }
 
 pub fn execute(options: Options) -> Result<Exit> {
+    let (broker, _) =
+        console::warned(|warnings| options.access.broker(options.mqtt.as_deref(), warnings))?;
     let (mut port, identity) = Port::open(&options.port)?;
     let failed = |cause| Error::writing(options.csv.clone().unwrap_or_default(), cause);
     // An earlier log cannot be measured again, so it is never overwritten.
     let mut file = options.csv.as_ref().map(File::create_new).transpose().map_err(failed)?;
     let table = file.as_mut().map(|file| CsvTable::new(file, &Look::header()));
     let mut table = table.transpose().map_err(failed)?;
+    let publisher = broker.map(Publisher::open).transpose()?;
 
     console::say(format_args!("{} on {}", identity.board, options.port.display()));
     for index in 0..options.count.unwrap_or(u64::MAX) {
@@ -48,10 +59,19 @@ pub fn execute(options: Options) -> Result<Exit> {
         let text = match port.retry(Look::take) {
             Ok(look) => {
                 table.as_mut().map(|table| look.write(table)).transpose().map_err(failed)?;
-                look.describe()
+                let text = look.describe();
+                if let Some(publisher) = &publisher {
+                    publisher.publish(&look.snapshot());
+                }
+                text
             }
             Err(Fault::Refused(why)) => format!("{why}: the board waits for `proxmesh provision`"),
-            Err(Fault::Closed) => return Err(port.error(Fault::Closed)),
+            Err(Fault::Closed) => {
+                // First closed, or the system would give the board another name when it is back.
+                drop(port);
+                port = reopen(&options.port);
+                continue;
+            }
             // It may come back, as after a flat battery.
             Err(fault) => fault.to_string(),
         };
@@ -60,5 +80,19 @@ pub fn execute(options: Options) -> Result<Exit> {
             break;
         }
     }
+    publisher.map(Publisher::finish).transpose()?;
     Ok(Exit::Done)
+}
+
+/// Waits for a board that was unplugged.
+fn reopen(path: &Path) -> Port {
+    let (mut backoff, mut trouble) = (Backoff::new(), Trouble::new(path.display()));
+    trouble.retrying(Fault::Closed);
+    loop {
+        backoff.wait();
+        if let Ok((port, _)) = Port::open(path) {
+            trouble.is_over();
+            return port;
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 mod folder;
 mod run;
+mod snapshot;
 mod summary;
 mod table;
 mod verdict;
@@ -9,5 +10,6 @@ mod verdict;
 pub use folder::OutputFolder;
 pub use run::Run;
 pub(crate) use run::{TRACE_COLUMNS, trace_row};
+pub(crate) use snapshot::{BoardState, Snapshot};
 pub use summary::{Ending, Summary};
 pub use table::CsvTable;

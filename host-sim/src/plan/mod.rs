@@ -13,6 +13,7 @@ mod secure;
 mod settings;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use methods::{method_names, suits};
 use proxmesh_math::Packed;
@@ -32,6 +33,9 @@ use crate::problem::{self, Problem, Scaling};
 use crate::scenario::Scenario;
 use crate::sim::Conditions;
 use crate::sim::faults::{Fault, Target};
+
+/// A scenario with one time step runs hundreds of rounds on one reading. A real node keeps reading.
+const MOST_ROUNDS_PER_SAMPLE: u32 = 60;
 
 /// A planned network, ready to be simulated or flashed. A node is an index into the problem's nodes.
 pub struct Deployment {
@@ -178,6 +182,11 @@ impl Deployment {
             let known = crate::error::list(self.members.iter().map(|&node| ids[node]));
             crate::Error::new(format_args!("the network has no node {id} (its nodes: {known})"))
         })
+    }
+
+    /// The time from one reading of a real node to the next, unless the user gives another.
+    pub(crate) fn sample_period(&self) -> Duration {
+        Duration::from_micros(self.settings.period.into()) * self.rounds.min(MOST_ROUNDS_PER_SAMPLE)
     }
 
     /// A node's encoded configuration: all that it is told.

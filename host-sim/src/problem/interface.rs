@@ -28,6 +28,11 @@ pub trait Problem: Send + Sync {
     /// Hands over each reading that the node takes in this step, as its job's `observe` wants it.
     fn readings(&self, step: usize, node: usize, take: &mut dyn FnMut(&[f64]));
 
+    /// The columns of a table whose numbers make one reading, in order. None if it takes no readings.
+    fn reading_columns(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Every node's job, from positions, sizes and rough magnitudes alone.
     fn plan(&self, scaling: Scaling) -> JobPlan;
 

@@ -47,7 +47,12 @@ impl Deployment {
 
     /// A device that runs this node in this process.
     pub fn simulated(&self, node: usize) -> Box<dyn Device + Send> {
-        configured(self.config(node), self.precision)
+        self.device(self.config(node))
+    }
+
+    /// A device in this process that boots from one of this deployment's configurations.
+    pub(crate) fn device(&self, config: Vec<u8>) -> Box<dyn Device + Send> {
+        configured(config, self.precision)
     }
 
     /// Runs on these devices: one for each of the problem's nodes, holding that node's configuration.

@@ -63,10 +63,7 @@ pub fn gcc(cache: &Path) -> Result<PathBuf> {
 pub fn chromium(cache: &Path) -> Result<PathBuf> {
     const NAME: &str = "chromium-headless-shell";
     once(cache, "chromium", NAME, |apt, root, chromium| {
-        let simulate = ["install", "--simulate", "--reinstall", "--no-install-recommends", NAME];
-        let plan = apt.command("apt-get").args(simulate).read()?;
-        let needed = plan.lines().filter_map(|line| line.strip_prefix("Inst ")?.split(' ').next());
-        apt.unpack(needed, root)?;
+        apt.unpack_with_needs(&[NAME], root)?;
         let start = format!(
             r#"LD_LIBRARY_PATH="$LD_LIBRARY_PATH:$root/usr/lib/x86_64-linux-gnu/pulseaudio"
 exec "$root/usr/lib/chromium/{NAME}" "$@""#
@@ -74,6 +71,19 @@ exec "$root/usr/lib/chromium/{NAME}" "$@""#
         script(chromium, &format!("{PREAMBLE}\n{start}"))?;
         Command::new(chromium).arg("--version").read().map(drop)
     })
+}
+
+/// The folder of the scripts that start these programs of Debian's Mosquitto and OpenSSL.
+pub fn mosquitto(cache: &Path, programs: &[&str]) -> Result<PathBuf> {
+    once(cache, "mosquitto", "mosquitto", |apt, root, _| {
+        apt.unpack_with_needs(&["mosquitto", "mosquitto-clients", "openssl"], root)?;
+        programs.iter().try_for_each(|&name| {
+            let folder = if name == "mosquitto" { "sbin" } else { "bin" };
+            let start = format!(r#"exec "$root/usr/{folder}/{name}" "$@""#);
+            script(&root.join(name), &format!("{PREAMBLE}\n{start}"))
+        })
+    })
+    .map(|broker| broker.with_file_name(""))
 }
 
 /// Has `install` make `cache/name/program`, unless an earlier call finished doing so.
@@ -177,6 +187,14 @@ impl Apt {
         let mut names = listing.lines().filter_map(|line| line.trim().strip_prefix("Depends: "));
         let name = names.find(|name| name.starts_with(prefix));
         name.map(str::to_owned).with_context(|| format!("{package} depends on no {prefix}*"))
+    }
+
+    /// These packages, and those of their dependencies that this machine lacks.
+    fn unpack_with_needs(&self, packages: &[&str], root: &Path) -> Result<()> {
+        let simulate = ["install", "--simulate", "--reinstall", "--no-install-recommends"];
+        let plan = self.command("apt-get").args(simulate).args(packages).read()?;
+        let needed = plan.lines().filter_map(|line| line.strip_prefix("Inst ")?.split(' ').next());
+        self.unpack(needed, root)
     }
 
     fn unpack<'a>(&self, packages: impl Iterator<Item = &'a str>, root: &Path) -> Result<()> {

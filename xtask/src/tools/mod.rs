@@ -4,6 +4,7 @@
 //! private folder. `PROXMESH_TOOLCHAIN=debian` goes straight to the last, and `PROXMESH_TOOLS`
 //! moves that folder from `target/tools`.
 
+mod broker;
 mod browser;
 mod debian;
 mod python;
@@ -14,6 +15,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
+pub use self::broker::mosquitto;
 pub use self::browser::chromium;
 pub use self::python::{python, python_source};
 use crate::board::TARGETS;

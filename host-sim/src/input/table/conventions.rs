@@ -40,6 +40,11 @@ impl Conventions {
         Self { body, stated_decimal, stated_order, marks: OnceCell::new(), order: OnceCell::new() }
     }
 
+    /// For a new text, whose rows start at `body`.
+    pub fn restart(&mut self, body: Splitter) {
+        (self.body, self.marks, self.order) = (body, OnceCell::new(), OnceCell::new());
+    }
+
     /// The decimal mark for a cell that has one mark, `written`, and three digits after it.
     pub fn decimal(&self, text: &str, column: usize, written: Decimal) -> Option<Decimal> {
         let marks = self.marks.get_or_init(|| self.survey_marks(text));

@@ -6,6 +6,7 @@ mod names;
 mod row;
 mod source;
 mod split;
+mod stream;
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;

@@ -75,6 +75,10 @@ impl Problem for Field {
         self.positions[node].first_chunk().copied()
     }
 
+    fn reading_columns(&self) -> Vec<String> {
+        vec!["value".to_owned()]
+    }
+
     fn readings(&self, step: usize, node: usize, take: &mut dyn FnMut(&[f64])) {
         if let Some(latest) = self.log.taken(step, node).last() {
             take(&[latest.value]);

@@ -122,6 +122,10 @@ impl Problem for Locate {
         self.positions[node].first_chunk().copied()
     }
 
+    fn reading_columns(&self) -> Vec<String> {
+        vec!["range".to_owned()]
+    }
+
     fn readings(&self, step: usize, node: usize, take: &mut dyn FnMut(&[f64])) {
         for entry in self.log.taken(step, node) {
             take(&[entry.value.target as f64, entry.value.length]);

@@ -34,6 +34,8 @@ enum Bound {
 struct Regression {
     /// A reading is the regressors, then y.
     log: Log<Box<[f64]>>,
+    /// The regressors', as the table writes them.
+    names: Vec<String>,
     fit: Fit,
     /// Those of one node.
     penalties: Penalties,
@@ -68,7 +70,7 @@ pub(super) fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn
         );
         warnings.warn(section.error("samples", cause));
     }
-    Ok(Box::new(Regression { log, fit: common.fit, penalties, design }))
+    Ok(Box::new(Regression { log, names, fit: common.fit, penalties, design }))
 }
 
 /// One bound per unknown. `open` stands for none.
@@ -106,6 +108,10 @@ impl Regression {
 
 impl Problem for Regression {
     answered_by_log!();
+
+    fn reading_columns(&self) -> Vec<String> {
+        self.names.iter().cloned().chain(["y".to_owned()]).collect()
+    }
 
     fn readings(&self, step: usize, node: usize, take: &mut dyn FnMut(&[f64])) {
         self.log.taken(step, node).iter().for_each(|entry| take(&entry.value));

@@ -8,6 +8,8 @@ mod faults;
 mod file_forms;
 mod firmware;
 mod formats;
+#[cfg(unix)]
+mod gateway;
 mod jobs;
 mod methods;
 mod qp;

@@ -34,7 +34,30 @@ struct Board {
     control: BufReader<UnixStream>,
     /// Held open, so that the terminal outlives each command that opens it.
     terminal: SerialPort,
+    /// The board's end of its [`Cable`], if it has one.
+    socket: Arc<Mutex<Weak<SerialPort>>>,
     _emulator: Emulator,
+}
+
+/// A second serial port of a board, which is unplugged when this is dropped.
+pub struct Cable {
+    name: PathBuf,
+    _ends: (Arc<SerialPort>, SerialPort),
+}
+
+impl Drop for Cable {
+    fn drop(&mut self) {
+        let _ = std::fs::remove_file(&self.name);
+    }
+}
+
+/// Reads from a cable without keeping it plugged in.
+struct Plugged(Weak<SerialPort>);
+
+impl Read for Plugged {
+    fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
+        self.0.upgrade().map_or(Ok(0), |port| SerialPort::read(&port, bytes))
+    }
 }
 
 impl Bench {
@@ -66,10 +89,13 @@ impl Bench {
         controller.set_write_timeout(Duration::from_millis(1)).unwrap();
         self.inputs.lock().unwrap().push(line.input);
         let (inputs, to_host) = (Arc::downgrade(&self.inputs), controller.try_clone().unwrap());
+        let socket = Arc::<Mutex<Weak<SerialPort>>>::default();
+        let cable = Arc::clone(&socket);
         thread::spawn(move || {
             relay(line.output, &inputs, |packet, is_frame| {
                 // With nobody reading, the terminal fills up and loses packets, as a real one does.
                 let _ = to_host.write_all(packet);
+                let _ = cable.lock().unwrap().upgrade().map(|cable| cable.write_all(packet));
                 move |other| is_frame && other != index
             });
         });
@@ -78,9 +104,23 @@ impl Bench {
 
         let port = name_of(&terminal);
         let control = BufReader::new(listener.accept().unwrap().0);
-        self.boards.push(Board { port, control, terminal, _emulator: emulator });
+        self.boards.push(Board { port, control, terminal, socket, _emulator: emulator });
         self.control(index, "qmp_capabilities", json!({}));
         index
+    }
+
+    /// Gives the board a second port, under this name in the folder.
+    pub fn plug(&self, board: usize, name: &str) -> Cable {
+        let (mut controller, terminal) = SerialPort::pair().unwrap();
+        terminal.set_configuration(&raw(&terminal)).unwrap();
+        controller.set_write_timeout(Duration::from_millis(1)).unwrap();
+        controller.set_read_timeout(Duration::from_millis(200)).unwrap();
+        let (controller, name) = (Arc::new(controller), self.dir.path(name));
+        *self.boards[board].socket.lock().unwrap() = Arc::downgrade(&controller);
+        let (source, inputs) = (Plugged(Arc::downgrade(&controller)), Arc::downgrade(&self.inputs));
+        thread::spawn(move || relay(source, &inputs, |_, _| |other| other == board));
+        std::os::unix::fs::symlink(name_of(&terminal), &name).unwrap();
+        Cable { name, _ends: (controller, terminal) }
     }
 
     /// Runs a command line in which `PORT` stands for the board's serial port.

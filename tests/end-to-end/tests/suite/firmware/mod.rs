@@ -1,13 +1,13 @@
 //! Real firmware under QEMU. A test builds the image that it needs, and fails if it cannot.
 
 #[cfg(unix)]
-mod bench;
+pub mod bench;
 #[cfg(unix)]
 mod deployed;
 #[cfg(unix)]
-mod free_running;
+pub mod free_running;
 mod same_bits;
-mod tools;
+pub mod tools;
 
 pub use tools::Image;
 

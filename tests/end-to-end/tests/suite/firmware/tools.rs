@@ -53,7 +53,7 @@ pub(super) fn qemu() -> &'static Path {
     })
 }
 
-pub(super) fn xtask() -> Command {
+pub fn xtask() -> Command {
     let mut command = Command::new(env!("CARGO"));
     command.current_dir(root()).arg("xtask");
     command.env("PROXMESH_BIN", env!("CARGO_BIN_EXE_proxmesh-under-test"));

@@ -1,0 +1,90 @@
+//! `proxmesh node`.
+
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::links::LinkOptions;
+use super::shared::seconds;
+use super::{Exit, console};
+use crate::gateway::{Format, Links, LocalNode, Printer, Readings, Stop};
+use crate::plan::{Deployment, Provisioner};
+use crate::scenario::Scenario;
+use crate::{Result, Warnings};
+
+/// Be one node of a scenario, linked to the others by UDP or MQTT, and print its estimates
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  proxmesh node lab --id 1 --udp 7001 --peer 7002,7003
+  thermometer | proxmesh node lab --id 2 --mqtt mqtt://localhost --readings - --format json")]
+pub struct Options {
+    /// A scenario file, or a folder with scenario.toml in it: the same on every machine
+    scenario: PathBuf,
+    /// The node that this process is
+    #[arg(long)]
+    id: u32,
+    /// A table of readings, or - for standard input [default: the scenario's own]
+    #[arg(long, value_name = "FILE")]
+    readings: Option<PathBuf>,
+    /// Seconds from one time step to the next [default: run.rounds rounds, and 60 rounds at most]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    sample_period: Option<Duration>,
+    /// How estimates are printed
+    #[arg(long, default_value = "csv")]
+    format: Format,
+    /// Seconds from one printed estimate to the next
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
+    interval: Duration,
+    /// Stop after N estimates [default: at Ctrl-C]
+    #[arg(long, value_name = "N")]
+    count: Option<NonZeroU64>,
+    /// The folder for the record that keeps nonces unique [default: the scenario's]
+    #[arg(long, value_name = "DIR")]
+    state: Option<PathBuf>,
+    /// Override a key of the scenario, such as network.round_ms=100
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    #[command(flatten)]
+    links: LinkOptions,
+}
+
+pub fn execute(options: Options) -> Result<Exit> {
+    let scenario = Scenario::load(&options.scenario, &options.set)?;
+    let peers = options.links.peers()?;
+    let ((broker, readings, provisioner), _) = console::warned(|warnings| {
+        let broker = options.links.broker(warnings)?;
+        let provisioner = Provisioner::new(&scenario, warnings)?;
+        if !provisioner.deployment().secure {
+            let cause = "is false, so whoever is on the way can read and forge frames";
+            warnings.warn(scenario.network.error("secure", cause));
+        }
+        Ok((broker, options.readings(provisioner.deployment(), warnings)?, provisioner))
+    })?;
+
+    let beside = scenario.path().parent().filter(|folder| !folder.as_os_str().is_empty());
+    let state = options.state.as_deref().or(beside).unwrap_or(Path::new("."));
+    let node = LocalNode::start(&provisioner, options.id, state)?;
+    let links = Links::open(peers, broker, node.senders())?;
+    let (problem, count) = (Arc::clone(&provisioner.deployment().problem), options.count);
+    let printer = Printer::start(problem, options.format, options.interval, count.map(u64::from))?;
+    Ok(match node.run(links, readings, printer)? {
+        Stop::Done => Exit::Done,
+        Stop::Diverged(cause) => {
+            console::complain("diverged", format_args!("node {}: {cause}", options.id));
+            Exit::Unsolved
+        }
+    })
+}
+
+impl Options {
+    fn readings(&self, deployment: &Deployment, warnings: &mut Warnings) -> Result<Readings> {
+        let (problem, member) = (&*deployment.problem, deployment.member(self.id)?);
+        let period = self.sample_period.unwrap_or(deployment.sample_period());
+        match &self.readings {
+            Some(path) => Readings::open(path, problem, self.id, period, warnings),
+            None => Ok(Readings::of_problem(problem, member, period)),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Frames to and from a board, on a serial port that may come and go.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::thread;
+use std::time::Duration;
+
+use proxmesh::board::console::{self, BAUD, Kind, LINE, PACKET};
+use proxmesh::wire::Frame;
+use proxmesh::wire::serial::Decoder;
+use serial2::SerialPort;
+
+use super::links::{Inbox, Side};
+use super::retry::{Backoff, Trouble};
+use crate::Result;
+
+/// Frames that may wait for the line. It takes 0.8 s to send as many full ones.
+const QUEUE: usize = 64;
+/// How soon an idle writer learns that the port has gone.
+const GLANCE: Duration = Duration::from_millis(250);
+
+pub(super) struct SerialLink(SyncSender<Frame>);
+
+impl SerialLink {
+    /// The port need not exist yet.
+    pub fn open(path: PathBuf, inbox: Inbox) -> Result<Self> {
+        let (sender, queue) = mpsc::sync_channel(QUEUE);
+        super::spawn(move || keep_open(&path, &queue, &inbox))?;
+        Ok(Self(sender))
+    }
+
+    /// Never waits.
+    pub fn send(&self, frame: Frame) {
+        _ = self.0.try_send(frame);
+    }
+}
+
+fn keep_open(path: &Path, queue: &Receiver<Frame>, inbox: &Inbox) {
+    let (mut backoff, mut trouble) = (Backoff::new(), Trouble::new(path.display()));
+    loop {
+        match SerialPort::open(path, BAUD) {
+            Ok(port) => {
+                trouble.is_over();
+                // What has waited on either side is out of date.
+                _ = port.discard_buffers();
+                queue.try_iter().take(QUEUE).for_each(drop);
+                serve(&port, queue, inbox);
+                trouble.retrying("the line to the board has closed");
+            }
+            Err(cause) => trouble.retrying(format_args!("cannot open the serial port: {cause}")),
+        }
+        backoff.wait();
+    }
+}
+
+/// Returns when the port has gone.
+fn serve(port: &SerialPort, queue: &Receiver<Frame>, inbox: &Inbox) {
+    thread::scope(|scope| {
+        let reader = scope.spawn(|| read_frames(port, inbox));
+        let (mut packet, mut line) = ([0; PACKET], [0; LINE]);
+        while !reader.is_finished() {
+            let Ok(frame) = queue.recv_timeout(GLANCE) else { continue };
+            // Always as a frame, so nothing from the network can be a request to the board.
+            if let Some(line) = console::encode(Kind::Frame, &&frame[..], &mut packet, &mut line) {
+                // A stuck line loses the frame, and the reader notices a closed one.
+                _ = port.write_all(line);
+            }
+        }
+    });
+}
+
+fn read_frames(port: &SerialPort, inbox: &Inbox) -> io::Result<()> {
+    let (mut decoder, mut bytes) = (Decoder::<LINE>::new(), [0; 512]);
+    loop {
+        let count = match port.read(&mut bytes) {
+            Ok(0) => return Ok(()),
+            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => 0,
+            result => result?,
+        };
+        for &byte in &bytes[..count] {
+            if let Some(Ok(packet)) = decoder.push(byte)
+                && let Some((Kind::Frame, value)) = console::split(packet)
+                && let Some(frame) = console::decode(value)
+            {
+                inbox.deliver(Side::Board, frame);
+            }
+        }
+    }
+}
