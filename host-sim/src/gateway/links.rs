@@ -3,8 +3,8 @@
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::time::Duration;
 
-use proxmesh::wire::secure::SEALED_VERSION;
-use proxmesh::wire::{Frame, Header, NodeId};
+use proxmesh_wire::secure::SEALED_VERSION;
+use proxmesh_wire::{Frame, Header, NodeId};
 
 use super::mqtt::{Broker, MqttLink};
 use super::udp::{Peers, UdpLink};
@@ -104,8 +104,8 @@ pub(super) fn sender(frame: &[u8]) -> Option<NodeId> {
 
 #[cfg(test)]
 mod tests {
-    use proxmesh::wire::FrameBuilder;
-    use proxmesh::wire::secure::{self, Key, Stamp};
+    use proxmesh_wire::FrameBuilder;
+    use proxmesh_wire::secure::{self, Key, Stamp};
 
     use super::*;
 

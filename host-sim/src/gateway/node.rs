@@ -4,8 +4,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
-use proxmesh::math::solve::SolveError;
-use proxmesh::node::{Boot, Config, Micros};
+use proxmesh_math::solve::SolveError;
+use proxmesh_node::{Boot, Config, Micros};
 
 use super::links::{self, Arrival, Links, Senders};
 use super::retry::Trouble;

@@ -6,9 +6,9 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 use std::time::Duration;
 
-use proxmesh::board::console::{self, BAUD, Kind, LINE, PACKET};
-use proxmesh::wire::Frame;
-use proxmesh::wire::serial::Decoder;
+use proxmesh_board::console::{self, BAUD, Kind, LINE, PACKET};
+use proxmesh_wire::Frame;
+use proxmesh_wire::serial::Decoder;
 use serial2::SerialPort;
 
 use super::links::{Inbox, Side};

@@ -8,7 +8,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use proxmesh::wire::secure::Session;
+use proxmesh_wire::secure::Session;
 
 use crate::{Error, Result};
 

@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs, UdpSocket};
 
-use proxmesh::wire::MAX_FRAME;
+use proxmesh_wire::MAX_FRAME;
 
 use super::links::{Inbox, Side};
 use super::retry::{Trouble, warn};

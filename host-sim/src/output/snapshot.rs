@@ -3,8 +3,8 @@
 use std::io;
 
 use jiff::Timestamp;
-use proxmesh::math::solve::SolveError;
-use proxmesh::node::{Counters, Neighbour};
+use proxmesh_math::solve::SolveError;
+use proxmesh_node::{Counters, Neighbour};
 use serde::{Serialize, Serializer};
 
 use super::CsvTable;
@@ -66,7 +66,7 @@ fn by_name<S: Serializer>(rows: &[Row], serializer: S) -> Result<S::Ok, S::Error
 impl Snapshot {
     /// With no estimate yet: only the caller knows its columns.
     pub fn new(time: Timestamp, node: u32, report: &Report, failure: Option<SolveError>) -> Self {
-        let link = |&Neighbour { id, live, delivery }: &Neighbour| Link {
+        let link = |&Neighbour { id, live, delivery, .. }: &Neighbour| Link {
             node: id,
             live,
             delivery: if live { (f64::from(delivery) / 2.55).round() / 100.0 } else { 0.0 },

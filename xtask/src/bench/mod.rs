@@ -2,7 +2,6 @@
 //!
 //! A benchmark is a file with `pub fn run(bench: &Bench) -> Result<Vec<Figure>>`, and a line in
 //! [`BENCHMARKS`].
-#![allow(dead_code)]
 
 mod accuracy;
 mod chip;

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
-use proxmesh::wire::NodeId;
+use proxmesh_wire::NodeId;
 use rumqttc::{
     Client, ConnectReturnCode, Connection, ConnectionError, Event, Outgoing, Packet, QoS,
     SubscribeFilter, SubscribeReasonCode,

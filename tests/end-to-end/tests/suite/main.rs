@@ -18,5 +18,4 @@ mod qp_rounds;
 mod reproduce;
 mod resource;
 mod secure;
-#[allow(dead_code)]
 mod support;

@@ -8,9 +8,6 @@ use crate::support::Sandbox;
 const MISSES: &[(&str, &str)] = &[
     ("dpgm-static", "With noise, PG-EXTRA levels off"),
     ("dpgm-online", "With noise, DPGM has the least error"),
-    ("pdd-qp", "With a common clock"),
-    ("pdd-qp", "The nodes' own variables"),
-    ("pdd-qp", "The neighbours' copies"),
     ("next-cartography", "NEXT is faster than DGD at every B"),
     ("block-sonata-regression", "The printed first step"),
 ];

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::net::UdpSocket;
 
 use nalgebra::{DMatrix, DVector};
-use proxmesh::wire::Frame;
-use proxmesh::wire::secure::{self, Key, Stamp};
+use proxmesh_wire::Frame;
+use proxmesh_wire::secure::{self, Key, Stamp};
 
 use super::broker::Broker;
 use super::process::{Process, agree};
