@@ -78,7 +78,10 @@ pub(super) fn run(size: Size) -> Result<Findings> {
 
     findings.claim(
         format!("The printed first step, {PRINTED_STEP}, leads to a stationary point"),
-        format!("J = {} after {CLAIMED} exchanges, for L with one block", rounded(last(&printed.stationarity))),
+        format!(
+            "J = {} after {CLAIMED} exchanges, for L with one block",
+            rounded(last(&printed.stationarity))
+        ),
         printed.needs().is_finite(),
     );
     judge(&runs, counts, &plain, &mut findings);
@@ -119,13 +122,17 @@ fn judge(runs: &[Vec<Course>], counts: &[u64], plain: &Course, findings: &mut Fi
     );
     findings.claim(
         "Both are faster than DGD",
-        format!("DGD has J = {} after {MOST_EXCHANGES} exchanges", rounded(last(&plain.stationarity))),
+        format!(
+            "DGD has J = {} after {MOST_EXCHANGES} exchanges",
+            rounded(last(&plain.stationarity))
+        ),
         slowest < plain.needs(),
     );
 }
 
 fn draw(runs: &[Vec<Course>], counts: &[u64], plain: &Course, findings: &mut Findings) {
-    let mut needs = Plot::new("The cost of J < 1e-4", Axis::log("blocks"), Axis::linear("exchanges"));
+    let mut needs =
+        Plot::new("The cost of J < 1e-4", Axis::log("blocks"), Axis::linear("exchanges"));
     for (Version(name, ..), runs) in VERSIONS.iter().zip(runs) {
         let mut add = |title: &str, symbol: &str, curve: fn(&Course) -> &Curve| {
             let title = format!("{title}, {name}");
@@ -217,7 +224,9 @@ impl Instance {
         let mut mean = vec![0.0; self.unknowns];
         for (node, x) in rig.nodes().zip(&estimates) {
             let weighted = match node.method() {
-                AnyMethod::BlockSonata(method) => method.weights().zip(x).map(|(w, x)| w * x).collect(),
+                AnyMethod::BlockSonata(method) => {
+                    method.weights().zip(x).map(|(w, x)| w * x).collect()
+                }
                 _ => x.clone(),
             };
             add_scaled(&mut mean, 1.0 / nodes as f64, &weighted);

@@ -147,7 +147,8 @@ impl Instance {
 /// ‖Dx − b‖² less a constant, in three rows.
 fn readings(draws: &mut Draws) -> Squares {
     let rows = DMatrix::from_vec(SAMPLES, UNKNOWNS, draws.normals(SAMPLES * UNKNOWNS, 1.0));
-    let targets = &rows * DVector::from(TRUTH.to_vec()) + DVector::from(draws.normals(SAMPLES, 0.1));
+    let targets =
+        &rows * DVector::from(TRUTH.to_vec()) + DVector::from(draws.normals(SAMPLES, 0.1));
     let scale = 2f64.sqrt() / SAMPLES as f64;
     let (basis, factor) = (rows * scale).qr().unpack();
     let spectrum = factor.tr_mul(&factor).symmetric_eigenvalues();

@@ -122,7 +122,8 @@ impl Instance {
 
     fn start(&self, trial: Trial) -> Result<Rig> {
         let (pumps, radio) = (self.pumps.clone(), Radio::new(self.topology.clone(), 1));
-        let room = move |node: usize| Dual::<_, Heap, _>::new(Room(pumps[node].clone())).map(Shared);
+        let room =
+            move |node: usize| Dual::<_, Heap, _>::new(Room(pumps[node].clone())).map(Shared);
         trial.set("step", 1.0).set("power", 0.8).start(radio, room)
     }
 

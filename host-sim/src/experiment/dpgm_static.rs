@@ -104,7 +104,10 @@ fn claim_steps(curves: Vec<Curve>, findings: &mut Findings) {
     let labels = VARIANCES.map(|variance| format!("{variance:e}:"));
     findings.claim(
         "DPGM's best step grows with the noise",
-        format!("by variance, as a share of the limit; {}", listed(labels.iter().zip(best.iter().copied()))),
+        format!(
+            "by variance, as a share of the limit; {}",
+            listed(labels.iter().zip(best.iter().copied()))
+        ),
         best.is_sorted() && best.first() < best.last(),
     );
     let empty = Plot::new("DPGM's step", Axis::log("noise variance"), Axis::log("lasting error"));

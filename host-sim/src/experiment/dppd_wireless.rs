@@ -117,7 +117,8 @@ fn solve(nodes: usize, period: u64, rounds: u64) -> Result<Course> {
         .set("flood_rounds", period + 4 * Cycles::new(nodes, period).strides);
     let mut rig = trial.start(Cycles::new(nodes, period).radio(), move |node| {
         let (radio, range) = (Terminal::new(node, nodes), Bounds { lower: &[0.0], upper: &[1.0] });
-        Dual::<f64, Heap, _>::new(Convex::<f64, Heap, _, _, _>::new(1, radio, range, radio)?).map(Shared)
+        Dual::<f64, Heap, _>::new(Convex::<f64, Heap, _, _, _>::new(1, radio, range, radio)?)
+            .map(Shared)
     })?;
     let mut search = 0;
     while search < rounds && bound(&rig).is_nan() {

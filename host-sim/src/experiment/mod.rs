@@ -11,6 +11,21 @@ mod sparse_signal;
 mod stationary;
 mod trial;
 
+mod block_sonata_regression;
+mod ddpg_lasso;
+mod ddpm_peak;
+mod dpgm_online;
+mod dpgm_static;
+mod dppd_wireless;
+mod next_cartography;
+mod next_flow_control;
+mod next_localization;
+mod next_sparse_ml;
+mod pcd_qp;
+mod pdd_qp;
+mod prox_tracking_lp;
+mod rsdd_microgrid;
+
 pub use costs::Squares;
 pub use findings::{Curve, Findings, Plot};
 pub use trial::{BoxedJob, Rig, Trial};
@@ -19,8 +34,6 @@ use crate::error::{Error, Result, unknown};
 
 macro_rules! experiments {
     ($($name:literal => $module:ident, $source:literal;)*) => {
-        $(mod $module;)*
-
         /// Every experiment.
         pub const ALL: &[Experiment] =
             &[$(Experiment { name: $name, source: $source, run: $module::run },)*];

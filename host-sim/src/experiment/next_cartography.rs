@@ -35,7 +35,10 @@ const PERIODS: [u64; 3] = [1, 5, 10];
 
 pub(super) fn run(size: Size) -> Result<Findings> {
     let site = Site::draw(NODES, 10.0, REACH, &mut Draws::new(0))?;
-    let study = Study { readings: (1..=size.pick(1, 200)).map(|seed| measure(&site, seed)).collect(), site };
+    let study = Study {
+        readings: (1..=size.pick(1, 200)).map(|seed| measure(&site, seed)).collect(),
+        site,
+    };
     let degree = graphs::facts(&study.site.topology).mean_degree.round() as u64;
     let mut findings = Findings::new(format!(
         "{NODES} nodes in a square of side 10, linked within {REACH}. The {BANDS} bands do not overlap. \
@@ -47,7 +50,8 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     let shrinking = |name, step: f64| Trial::new(name).set("step", step).set("decay", 0.01);
     let next = |step| shrinking("next", step).set("tau", 0.8).set("surrogate", "convex");
     let sweep = |periods: &[u64], per_round, trial: &dyn Fn(u64) -> Trial| -> Result<Vec<Merits>> {
-        let solve = |&period| study.solve(&trial(period).set("silent", "absent"), per_round, period);
+        let solve =
+            |&period| study.solve(&trial(period).set("silent", "absent"), per_round, period);
         periods.iter().map(solve).collect()
     };
     let careful = sweep(&PERIODS[1..], 2, &|period| next(NEXT_STEP / period as f64))?;
@@ -59,7 +63,11 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     let end = |run: &Merits| last(&run.stationarity);
     let after = format!("J after {} exchanges", grouped(EXCHANGES));
     let ends = listed(runs.map(|(name, run)| (name, end(run))));
-    findings.claim("NEXT is faster than DGD", format!("{after}: {ends}"), end(&next[0]) < end(&plain[0]));
+    findings.claim(
+        "NEXT is faster than DGD",
+        format!("{after}: {ends}"),
+        end(&next[0]) < end(&plain[0]),
+    );
     let optimum = optimum(&study.readings[0])?;
     let misses = runs.map(|(name, run)| (name, distance(&run.point, &optimum) / norm(&optimum)));
     findings.claim(
@@ -87,7 +95,8 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     );
 
     plot_merits(&runs, &mut findings);
-    let mut plot = Plot::new("Changing links", Axis::linear("vectors sent per node"), Axis::log("J"));
+    let mut plot =
+        Plot::new("Changing links", Axis::linear("vectors sent per node"), Axis::log("J"));
     for (name, runs) in [("NEXT", &next), ("DGD", &plain)] {
         for (period, run) in PERIODS.iter().zip(runs) {
             plot = plot.line(format!("{name}, B = {period}"), run.stationarity.clone());
@@ -120,7 +129,8 @@ impl Study {
             let radio = Radio::new(self.site.topology.clone(), 1).gated(is_up);
             landscape.solve(trial, radio, Length { exchanges: EXCHANGES, per_round })
         };
-        let each: Vec<_> = self.readings.par_iter().enumerate().map(solve).collect::<Result<_>>()?;
+        let each: Vec<_> =
+            self.readings.par_iter().enumerate().map(solve).collect::<Result<_>>()?;
         Ok(Merits::average(&Vec::from_iter(&each)))
     }
 
@@ -204,6 +214,9 @@ impl Smooth<f64> for Spectrum {
     }
 
     fn curvature(&self) -> Curvature<f64> {
-        Curvature { least: 0.0, most: 2.0 * CHANNELS_PER_BAND as f64 * dot(&self.gains, &self.gains) }
+        Curvature {
+            least: 0.0,
+            most: 2.0 * CHANNELS_PER_BAND as f64 * dot(&self.gains, &self.gains),
+        }
     }
 }

@@ -54,7 +54,8 @@ pub(super) fn run(size: Size) -> Result<Findings> {
         ..CostFacts::default()
     };
     let trial = Trial::new("next").set("surrogate", "own").facts(facts);
-    let run = landscape.solve(&trial, Radio::new(topology, 1), Length { exchanges, per_round: 2 })?;
+    let run =
+        landscape.solve(&trial, Radio::new(topology, 1), Length { exchanges, per_round: 2 })?;
 
     run.claim_convergence("NEXT", &mut findings);
     let total = |x: &[f64]| rounded(-landscape.terms.iter().map(|term| term.value(x)).sum::<f64>());
@@ -98,7 +99,10 @@ impl Capacities {
             }
         }
         Self {
-            limits: paths.chunks(sources).map(|users| FAIR_RATE * users.iter().sum::<f64>()).collect(),
+            limits: paths
+                .chunks(sources)
+                .map(|users| FAIR_RATE * users.iter().sum::<f64>())
+                .collect(),
             floors: vec![f64::NEG_INFINITY; links],
             paths,
             least: vec![LEAST_RATE; sources],

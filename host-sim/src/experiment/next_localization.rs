@@ -57,7 +57,10 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     );
     findings.claim(
         "NEXT-PL reaches high precision before NEXT-L",
-        format!("exchanges to J < {GOAL:e}: {}", listed([("NEXT-PL", partial), ("NEXT-L", linear)])),
+        format!(
+            "exchanges to J < {GOAL:e}: {}",
+            listed([("NEXT-PL", partial), ("NEXT-L", linear)])
+        ),
         partial < linear,
     );
     let apart = distance(&runs[0].1.point, &runs[1].1.point);

@@ -34,7 +34,8 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     ));
     let entry = |k: usize| if k.is_multiple_of(5) { draws.uniform(1.0, 2.0) } else { 0.0 };
     let truth: Vec<_> = (0..unknowns).map(entry).collect();
-    let terms: Vec<_> = (0..nodes).map(|_| Arc::new(Cauchy::draw(&truth, &mut draws)) as Term).collect();
+    let terms: Vec<_> =
+        (0..nodes).map(|_| Arc::new(Cauchy::draw(&truth, &mut draws)) as Term).collect();
     let facts = CostFacts {
         dimension: unknowns,
         most_curvature: terms.iter().map(|term| term.curvature().most).fold(0.0, f64::max),
@@ -68,7 +69,8 @@ struct Cauchy {
 impl Cauchy {
     fn draw(truth: &[f64], draws: &mut Draws) -> Self {
         let rows = draws.normals(ROWS * truth.len(), 1.0);
-        let measure = |row| dot(row, truth) + SCALE * libm::tan(draws.uniform(-FRAC_PI_2, FRAC_PI_2));
+        let measure =
+            |row| dot(row, truth) + SCALE * libm::tan(draws.uniform(-FRAC_PI_2, FRAC_PI_2));
         Self { measured: rows.chunks(truth.len()).map(measure).collect(), rows }
     }
 

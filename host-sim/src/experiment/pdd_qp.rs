@@ -55,7 +55,12 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     for (title, label, together, apart) in [
         ("Dual cost", "|q − f*| / |f*|", together.gap, apart.gap),
         ("Own variables", "‖x − x*‖ / ‖x*‖", together.error, apart.error),
-        ("Copies of the second node's variables", "worst gap / ‖x*‖", together.spread, apart.spread),
+        (
+            "Copies of the second node's variables",
+            "worst gap / ‖x*‖",
+            together.spread,
+            apart.spread,
+        ),
     ] {
         let plot = Plot::new(title, Axis::linear("steps per node"), Axis::log(label));
         findings.plot(plot.line("pdd", together).line("pdd-async", apart));
@@ -170,7 +175,10 @@ impl Study {
         let (topology, size) = (&self.instance.topology, |node: usize| self.minimizer[node].len());
         let gap = |user: usize| {
             let before = stack(topology, user).into_iter().take_while(|&node| node != WATCHED);
-            distance(&stacks[user][before.map(size).sum::<usize>()..], &stacks[WATCHED][..size(WATCHED)])
+            distance(
+                &stacks[user][before.map(size).sum::<usize>()..],
+                &stacks[WATCHED][..size(WATCHED)],
+            )
         };
         topology.hops(WATCHED).iter().map(|hop| gap(hop.to)).fold(0.0, f64::max)
     }

@@ -93,7 +93,12 @@ fn compare(shape: &Shape, seed: u64, steps: &[f64], findings: &mut Findings) -> 
     let violation = tracking.iter().map(|it| finally(&it.violation)).fold(0.0, f64::max);
     findings.claim(
         format!("Proximal-Tracking converges for every c, here to {GOAL:e}: draw {seed}"),
-        format!("relative gap at {}; violation at most {}; sharpness {}", gaps(&tracking), rounded(violation), rounded(instance.sharpness)),
+        format!(
+            "relative gap at {}; violation at most {}; sharpness {}",
+            gaps(&tracking),
+            rounded(violation),
+            rounded(instance.sharpness)
+        ),
         violation < GOAL && tracking.iter().all(|it| finally(&it.gap) < GOAL),
     );
     let lag = |course: &Course| [settles_at(&course.gap, FINISH), finally(&course.gap)];

@@ -45,8 +45,9 @@ pub(super) fn run(size: Size) -> Result<Findings> {
     let mut rig = trial.set("resend", 0).start(Radio::new(topology, 1), move |node| {
         Ok(Resource::<f64, Heap>::build(recipes[node].borrow()).expect("the recipe was planned"))
     })?;
-    let mut curves =
-        trace(&mut rig, iterations, iterations / 500, |rig| figures(&units, rig, penalty, optimum))?;
+    let mut curves = trace(&mut rig, iterations, iterations / 500, |rig| {
+        figures(&units, rig, penalty, optimum)
+    })?;
     // Before its first solve a node has no plan.
     curves.iter_mut().for_each(|curve| _ = curve.remove(0));
     let [gap, excess, imbalance, tracking] = curves;
