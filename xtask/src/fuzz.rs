@@ -1,7 +1,5 @@
 //! `cargo xtask fuzz`: libFuzzer on the decoders, with stable Rust. It needs a C++ compiler.
 
-use std::process::Command;
-
 use anyhow::Result;
 
 use crate::process::{self, Run};
@@ -22,14 +20,6 @@ pub struct Options {
     minutes: u16,
 }
 
-/// Cargo, in the fuzz targets' own package.
-pub fn cargo() -> Command {
-    let mut cargo = process::cargo();
-    cargo.current_dir(process::root().join("tests/fuzz"));
-    cargo.env("CARGO_TARGET_DIR", process::target_folder().join("fuzz"));
-    cargo
-}
-
 /// An input that panics is left in `target/fuzz`.
 pub fn run(Options { target, minutes }: &Options) -> Result<()> {
     let folder = process::target_folder().join("fuzz");
@@ -39,8 +29,9 @@ pub fn run(Options { target, minutes }: &Options) -> Result<()> {
     process::cargo().args(example).arg(&seeds).run()?;
 
     // With a target named, build scripts are spared the flags.
-    let mut fuzzer = cargo();
-    fuzzer.args(["run", "--release", "--features=link", "--target=host-tuple", "--bin", target]);
+    let mut fuzzer = process::cargo();
+    fuzzer.args(["run", "--package=proxmesh-fuzz", "--profile=fuzz", "--features=link"]);
+    fuzzer.args(["--target=host-tuple", "--bin", target]);
     fuzzer.env("RUSTFLAGS", COVERAGE).env("PROXMESH_CONFIGURATIONS", seeds.join("configuration"));
     fuzzer.arg("--").arg(corpus).arg(seeds.join(target));
     fuzzer.arg(format!("-artifact_prefix={}/", folder.display()));

@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 
-use crate::fuzz;
 use crate::image::Image;
 use crate::process::{self, Run};
 use crate::tools::Compiler;
@@ -20,8 +19,6 @@ pub fn run() -> Result<()> {
         .args(["doc", "--workspace", "--no-deps", "--lib"])
         .env("RUSTDOCFLAGS", "-D warnings")
         .run()?;
-    fuzz::cargo().args(["fmt", "--check"]).run()?;
-    fuzz::cargo().arg("clippy").args(DENY_WARNINGS).run()?;
     let compiler = Compiler::get()?;
     Image::all().try_for_each(|image| image.cargo(&compiler, "clippy").args(DENY_WARNINGS).run())
 }
