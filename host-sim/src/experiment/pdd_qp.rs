@@ -18,8 +18,8 @@ use crate::report::Axis;
 /// The chance that a timer fires in a round.
 const WAKE: f64 = 0.25;
 /// A run ends once its variables are this close to the optimum, relative to the optimum's norm.
-const CLOSE: f64 = 1e-4;
-const MOST_ITERATIONS: u64 = 5000;
+const CLOSE: f64 = 5e-4;
+const MOST_ITERATIONS: u64 = 30_000;
 const STRIDE: u64 = 10;
 /// The node whose variables' copies are followed.
 const WATCHED: usize = 1;

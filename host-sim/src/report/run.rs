@@ -36,15 +36,16 @@ fn add_errors(page: &mut Page, run: Run) {
     };
     let mut chart = Chart::new(x.clone(), Axis::log(with_unit("distance", &summary.error_unit)))
         .line("error", series(|score| score.error));
+    let measure = run.deployment.problem.error_measure();
+    let mut note =
+        format!("Error is measured from a central solver that has all the data ({measure}).");
+    let mut title = "Error";
     if series(|score| score.disagreement).any(|[_, distance]| distance > 0.0) {
         chart = chart.line("disagreement", series(|score| score.disagreement));
+        note += " Disagreement is measured from the nodes' mean.";
+        title = "Error and disagreement";
     }
-    let note = format!(
-        "Error is measured from a central solver that has all the data ({}). \
-        Disagreement is measured from the nodes' mean.",
-        run.deployment.problem.error_measure()
-    );
-    page.chart("Error and disagreement", &note, &chart);
+    page.chart(title, &note, &chart);
 
     if series(|score| score.violation).any(|[_, excess]| excess > 0.0) {
         let chart = Chart::new(x, Axis::log("excess (the limit's units)"))
