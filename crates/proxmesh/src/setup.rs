@@ -36,7 +36,7 @@ pub type AutoNode<F, const N: usize, const K: usize> =
 /// #     fn value(&self, _: &[f32; 1]) -> f32 { 0.0 }
 /// #     fn gradient(&self, _: &[f32; 1]) -> [f32; 1] { [0.0] }
 /// # }
-/// let node: AutoNode<Flat, 2, 2> = Setup::new(0, [1, 2]).start::<_, 2, 2>(Flat, Default::default()).unwrap();
+/// let node: AutoNode<Flat, 2, 2> = Setup::new(0, [1, 2]).start(Flat, Default::default()).unwrap();
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -58,18 +58,26 @@ impl<const D: usize> Setup<D> {
         Self { settings, neighbours, method, credentials: None }
     }
 
-    /// The node, just switched on.
-    pub fn start<F: Objective<N>, const N: usize, const K: usize>(
-        &self,
-        objective: F,
-        boot: Boot,
-    ) -> Result<AutoNode<F, N, K>, ConfigError> {
+    /// The node, just switched on. `A` is an [`AutoNode`] for this cost.
+    pub fn start<F, A: Start<F>>(&self, objective: F, boot: Boot) -> Result<A, ConfigError> {
+        A::start(self, objective, boot)
+    }
+}
+
+/// Keeps the compiler from taking `N` from the cost before it has seen the node's type, so that a
+/// mismatch gets [`Objective`]'s message and not one about two long types. It is not exported.
+pub trait Start<F>: Sized {
+    fn start<const D: usize>(setup: &Setup<D>, cost: F, boot: Boot) -> Result<Self, ConfigError>;
+}
+
+impl<F: Objective<N>, const N: usize, const K: usize> Start<F> for AutoNode<F, N, K> {
+    fn start<const D: usize>(setup: &Setup<D>, cost: F, boot: Boot) -> Result<Self, ConfigError> {
         const { assert!(D <= K, "too many neighbours: raise the `K` of `AutoNode<_, N, K>`") };
-        let mut job = ObjectiveJob::new(objective)?;
-        let method = Auto::new(self.method, job.cost(), self.settings.slots(D));
+        let mut job = ObjectiveJob::new(cost)?;
+        let method = Auto::new(setup.method, job.cost(), setup.settings.slots(D));
         // `auto` has no mixing weights, and a link that is taken for poor is not given up too soon.
         let link = |peer| PlannedLink { peer, direction: Direction::Both, share: 1, delivery: 128 };
-        let (method, links) = (method.map_err(ConfigError::Method)?, self.neighbours.map(link));
-        Node::with_credentials(self.credentials, self.settings, links, method, job, boot)
+        let (method, links) = (method.map_err(ConfigError::Method)?, setup.neighbours.map(link));
+        Node::with_credentials(setup.credentials, setup.settings, links, method, job, boot)
     }
 }
