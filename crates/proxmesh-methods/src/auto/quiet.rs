@@ -7,7 +7,7 @@ use super::Quiet;
 
 /// A resting node speaks once in this many rounds. That keeps its links alive, makes up for a lost
 /// last message, and takes the answer the rest of the way.
-pub(super) const PACE: u16 = 16;
+pub(super) const PACE: u16 = 20;
 
 pub(super) struct Rest<T: Real, S: Storage> {
     within: T,
