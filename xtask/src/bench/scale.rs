@@ -1,17 +1,19 @@
 //! How the simulator's time and memory grow with a field's nodes, and shrink with threads.
 
-use std::fs;
 use std::path::Path;
+use std::{cmp, fs};
 
 use anyhow::{Result, ensure};
 
-use super::meter::measure;
+use super::meter::{Usage, measure};
 use super::{Bench, Figure};
 
 /// The columns and rows of each grid.
 const GRIDS: [[u32; 2]; 3] = [[40, 25], [100, 100], [400, 250]];
 /// Every size runs this many rounds of one node. A run of one round is taken off as overhead.
 const NODE_ROUNDS: u32 = 10_000_000;
+/// The figures are differences of times, so one disturbed run would move them a long way.
+const REPEATS: u32 = 3;
 
 pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
     let (mut figures, mut smallest) = (Vec::new(), None);
@@ -19,7 +21,7 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
         let nodes = grid[0] * grid[1];
         write_field(&bench.folder, grid)?;
         let run = |threads, rounds: u32| {
-            let usage = measure(bench, threads, &["--set", &format!("run.rounds={rounds}")])?;
+            let usage = fastest(bench, threads, rounds)?;
             anyhow::Ok((usage, fs::read(bench.folder.join("out/estimates.csv"))?))
         };
         let rounds = 1 + NODE_ROUNDS / nodes;
@@ -41,6 +43,14 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
         }
     }
     Ok(figures)
+}
+
+/// The fastest of a few equal runs.
+fn fastest(bench: &Bench, threads: u32, rounds: u32) -> Result<Usage> {
+    let run = || measure(bench, threads, &["--set", &format!("run.rounds={rounds}")]);
+    (1..REPEATS).try_fold(run()?, |best, _| {
+        Ok(cmp::min_by(best, run()?, |a, b| a.elapsed.total_cmp(&b.elapsed)))
+    })
 }
 
 /// A grid on which each node hears the eight around it, and a tenth of the frames are lost.
