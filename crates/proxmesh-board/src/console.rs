@@ -44,9 +44,9 @@ pub enum Request<'a> {
     Identify,
     /// Answered by [`Reply::Status`].
     Status,
-    /// Answered by [`Reply::Values`] and then [`Reply::Done`].
+    /// Answered by [`Reply::Values`] and then [`Reply::End`].
     Estimate,
-    /// Answered by [`Reply::Neighbour`] for each, and then [`Reply::Done`].
+    /// Answered by [`Reply::Neighbour`] for each, and then [`Reply::End`].
     Neighbours,
     /// A piece of a record, in order from offset 0. Answered by [`Reply::Done`].
     Upload {
@@ -118,6 +118,11 @@ pub enum Reply<'a> {
         deadline: Micros,
         /// Why its latest step failed, if it did.
         failure: Option<SolveError>,
+    },
+    /// The end of an answer in parts.
+    End {
+        /// How many came before this, so that the host notices a lost one.
+        parts: u32,
     },
 }
 

@@ -13,8 +13,6 @@ use crate::image::{Image, NodeOf};
 /// The last reply to a request, if it gets one.
 type Answer = Result<Option<Reply<'static>>, Refusal>;
 
-const DONE: Answer = Ok(Some(Reply::Done));
-
 impl<'parts, B: Board, F: Flash, I: Image> Life<'_, 'parts, B, F, I> {
     pub(super) fn serve(&mut self, request: Request<'_>) -> Answer {
         match request {
@@ -39,14 +37,16 @@ impl<'parts, B: Board, F: Flash, I: Image> Life<'_, 'parts, B, F, I> {
             Request::Estimate => self.send_estimate(),
             Request::Neighbours => {
                 let (node, board) = self.running()?;
+                let mut parts = 0;
                 for neighbour in node.neighbours() {
                     console::reply(board.serial(), &Reply::Neighbour(neighbour));
+                    parts += 1;
                 }
-                DONE
+                Ok(Some(Reply::End { parts }))
             }
             Request::Upload { offset, bytes } => {
                 self.store.append(offset as usize, bytes)?;
-                DONE
+                Ok(Some(Reply::Done))
             }
             Request::Provision { checksum } => self.end(checksum, Start::Trial { checksum }),
             Request::LockStep { checksum, boot } => {
@@ -76,12 +76,14 @@ impl<'parts, B: Board, F: Flash, I: Image> Life<'_, 'parts, B, F, I> {
         let (node, board) = self.running()?;
         let mut estimate = values::<I>(node.outputs())?;
         node.estimate(&mut estimate);
+        let mut parts = 0;
         for piece in estimate.chunks(PIECE / size_of::<f64>()) {
             let mut bytes = heapless::Vec::<u8, PIECE>::new();
             Packed::write(piece.iter().copied(), &mut bytes);
             console::reply(board.serial(), &Reply::Values(Packed::new(&bytes)));
+            parts += 1;
         }
-        DONE
+        Ok(Some(Reply::End { parts }))
     }
 
     fn call(&mut self, call: Call<'_>) -> Answer {

@@ -1,22 +1,28 @@
 //! The host's end of a board's serial console.
 
-use std::io::{self, ErrorKind, Read, Write};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
-use std::sync::{Arc, Weak};
-use std::thread;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use proxmesh_board::console::{self, Kind, LINE, PIECE, Refusal, Reply, Request, Stack, Status};
+use proxmesh_board::console::{self, BAUD, Kind, PIECE, Refusal, Reply, Request, Stack, Status};
 use proxmesh_board::store;
 use proxmesh_node::Neighbour;
-use proxmesh_wire::WireError;
-use proxmesh_wire::serial::{self, Decoder};
+use proxmesh_wire::{WireError, serial};
+use serial2::SerialPort;
 
+use super::emulator::Line;
+use super::packets::{is_passing, read_packets};
 use crate::heap::encode;
 
 /// Packets that may wait: more than the longest answer. Later ones are dropped, since a board with
 /// no radio keeps sending its frames while nobody asks.
 const BACKLOG: usize = 4096;
+/// How soon the reader of a serial port learns that its console has been dropped.
+const GLANCE: Duration = Duration::from_millis(50);
 
 /// Why an exchange with a board failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,7 +36,7 @@ pub enum Fault {
     /// The board was reset in the middle of the exchange.
     #[error("the board has restarted")]
     Restarted,
-    /// A packet was damaged, or was not one that the request gets.
+    /// A packet was damaged or lost, or was not one that the request gets.
     #[error("the board's answer is garbled")]
     Garbled,
     /// The board speaks another version of the console's messages.
@@ -64,21 +70,49 @@ pub struct Console {
     writer: Box<dyn Write + Send>,
     packets: Receiver<Result<Vec<u8>, WireError>>,
     patience: Duration,
-    /// The reading thread ends once this is dropped.
-    _in_use: Arc<()>,
+    is_in_use: Arc<AtomicBool>,
+    /// The reading thread, if its reads time out, so that its end can be waited for.
+    reader: Option<JoinHandle<()>>,
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        self.is_in_use.store(false, Relaxed);
+        // Left running, it would take bytes from whoever opens the port next.
+        _ = self.reader.take().map(JoinHandle::join);
+    }
 }
 
 impl Console {
-    /// The console on a line, on which an answer may take as long as `patience`.
-    pub fn new(
+    /// The console on a serial port, which is free again once this is dropped. An answer may take
+    /// as long as `patience`.
+    pub fn open(path: &Path, patience: Duration) -> io::Result<Self> {
+        let mut port = SerialPort::open(path, BAUD)?;
+        port.discard_buffers()?;
+        port.set_read_timeout(GLANCE)?;
+        Ok(Self::start(port.try_clone()?, port, patience))
+    }
+
+    /// The console on an emulator's pipes, which are read until the emulator ends.
+    pub(super) fn piped(line: Line, patience: Duration) -> Self {
+        let mut console = Self::start(line.output, line.input, patience);
+        console.reader = None;
+        console
+    }
+
+    fn start(
         reader: impl Read + Send + 'static,
         writer: impl Write + Send + 'static,
         patience: Duration,
     ) -> Self {
-        let ((sender, packets), in_use) = (mpsc::sync_channel(BACKLOG), Arc::new(()));
-        let wanted = Arc::downgrade(&in_use);
-        thread::spawn(move || read_packets(reader, &sender, &wanted));
-        Self { writer: Box::new(writer), packets, patience, _in_use: in_use }
+        let (sender, packets) = mpsc::sync_channel(BACKLOG);
+        let is_in_use = Arc::new(AtomicBool::new(true));
+        let is_wanted = Arc::clone(&is_in_use);
+        let reader = thread::spawn(move || {
+            let queue = |packet: Result<&[u8], _>| _ = sender.try_send(packet.map(<[u8]>::to_vec));
+            read_packets(reader, || is_wanted.load(Relaxed), queue);
+        });
+        Self { writer: Box::new(writer), packets, patience, is_in_use, reader: Some(reader) }
     }
 
     /// Waits for the greeting that follows a reset.
@@ -89,9 +123,23 @@ impl Console {
         }
     }
 
-    /// Forgets what has arrived so far, such as the late answer to a request that failed.
-    pub fn discard_input(&mut self) {
+    /// Forgets what has arrived so far.
+    pub(super) fn discard_input(&mut self) {
         self.packets.try_iter().for_each(drop);
+    }
+
+    /// Lets the rest of a failed exchange go by: returns once no reply has come for `lull`.
+    pub(super) fn settle(&mut self, lull: Duration) {
+        let start = Instant::now();
+        let mut last_reply = start;
+        while start.elapsed() < self.patience
+            && let Some(left) = lull.checked_sub(last_reply.elapsed())
+            && let Ok(packet) = self.packets.recv_timeout(left)
+        {
+            if let Some((Kind::Reply, _)) = packet.as_deref().ok().and_then(console::split) {
+                last_reply = Instant::now();
+            }
+        }
     }
 
     /// What the board is, if it speaks this version.
@@ -116,7 +164,7 @@ impl Console {
     /// Its node's estimate, in the user's units.
     pub fn estimate(&mut self) -> Result<Vec<f64>, Fault> {
         let mut estimate = Vec::new();
-        self.until_done(&Request::Estimate, |reply| match reply {
+        self.ask_for_parts(&Request::Estimate, |reply| match reply {
             Reply::Values(values) => {
                 estimate.extend(values.iter());
                 Some(())
@@ -129,7 +177,7 @@ impl Console {
     /// Its node's neighbours.
     pub fn neighbours(&mut self) -> Result<Vec<Neighbour>, Fault> {
         let mut neighbours = Vec::new();
-        self.until_done(&Request::Neighbours, |reply| match reply {
+        self.ask_for_parts(&Request::Neighbours, |reply| match reply {
             Reply::Neighbour(neighbour) => {
                 neighbours.push(neighbour);
                 Some(())
@@ -142,13 +190,13 @@ impl Console {
     /// Stores an encoded [`Installation`](proxmesh_board::Installation), and starts its node.
     pub fn provision(&mut self, record: &[u8]) -> Result<(), Fault> {
         let checksum = self.upload(record)?;
-        self.until_done(&Request::Provision { checksum }, |_| None)
+        self.order(&Request::Provision { checksum })
     }
 
     /// Sends a record, and returns its checksum.
     pub(super) fn upload(&mut self, record: &[u8]) -> Result<u32, Fault> {
         for (offset, bytes) in (0..).step_by(PIECE).zip(record.chunks(PIECE)) {
-            self.until_done(&Request::Upload { offset, bytes }, |_| None)?;
+            self.order(&Request::Upload { offset, bytes })?;
         }
         Ok(store::checksum(record))
     }
@@ -158,7 +206,9 @@ impl Console {
         let packet = encode(&(Kind::Request, request));
         let mut line = vec![0; serial::encoded_size(packet.len())];
         let line = serial::encode(&packet, &mut line).expect("the line has the encoded size");
-        self.writer.write_all(line).map_err(|_| Fault::Closed)
+        let written = self.writer.write_all(line);
+        written
+            .map_err(|error| if is_passing(error.kind()) { Fault::Silent } else { Fault::Closed })
     }
 
     /// Hands each packet to `take` until that has an answer. A refusal or a restart ends the wait.
@@ -205,36 +255,26 @@ impl Console {
         })
     }
 
+    fn order(&mut self, request: &Request<'_>) -> Result<(), Fault> {
+        self.ask(request, |reply| match reply {
+            Reply::Done => Ok(Some(())),
+            _ => Err(Fault::Garbled),
+        })
+    }
+
     /// `part` takes each reply before the last, and returns `None` for one that does not belong.
-    fn until_done(
+    fn ask_for_parts(
         &mut self,
         request: &Request<'_>,
         mut part: impl FnMut(Reply<'_>) -> Option<()>,
     ) -> Result<(), Fault> {
+        let mut taken = 0;
         self.ask(request, |reply| match reply {
-            Reply::Done => Ok(Some(())),
-            reply => part(reply).map(|()| None).ok_or(Fault::Garbled),
+            Reply::End { parts } if parts == taken => Ok(Some(())),
+            reply => {
+                taken += 1;
+                part(reply).map(|()| None).ok_or(Fault::Garbled)
+            }
         })
     }
-}
-
-fn read_packets(
-    mut reader: impl Read,
-    packets: &SyncSender<Result<Vec<u8>, WireError>>,
-    wanted: &Weak<()>,
-) -> io::Result<()> {
-    let (mut decoder, mut bytes) = (Decoder::<LINE>::new(), [0; 512]);
-    while wanted.strong_count() > 0 {
-        let count = match reader.read(&mut bytes) {
-            Ok(0) => break,
-            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => 0,
-            result => result?,
-        };
-        for &byte in &bytes[..count] {
-            if let Some(packet) = decoder.push(byte) {
-                _ = packets.try_send(packet.map(<[u8]>::to_vec));
-            }
-        }
-    }
-    Ok(())
 }

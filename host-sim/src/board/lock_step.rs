@@ -36,7 +36,7 @@ impl Firmware {
         let mut command = Emulator::command(qemu, board);
         let (emulator, line) = Emulator::start(command.arg("-no-reboot").arg("-kernel").arg(image))
             .map_err(|cause| Error::failure(format!("cannot start {}: {cause}", qemu.display())))?;
-        let console = Console::new(line.output, line.input, PATIENCE);
+        let console = Console::piped(line, PATIENCE);
         Ok(Self {
             image: image.to_owned(),
             config,

@@ -5,6 +5,7 @@ mod emulator;
 mod installation;
 mod lock_step;
 mod look;
+mod packets;
 mod port;
 
 pub use console::{Console, Fault, Identity};
@@ -12,4 +13,5 @@ pub use emulator::Emulator;
 pub(crate) use installation::Installer;
 pub(crate) use lock_step::Firmware;
 pub(crate) use look::Look;
+pub(crate) use packets::read_packets;
 pub(crate) use port::Port;

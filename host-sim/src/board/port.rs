@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use proxmesh_board::console::{BAUD, Refusal};
+use proxmesh_board::console::Refusal;
 use proxmesh_board::store::StoreError;
-use serial2::SerialPort;
 
 use super::{Console, Fault, Identity};
 use crate::{Error, Result};
@@ -13,6 +12,8 @@ use crate::{Error, Result};
 /// Erasing flash takes under 0.1 s, and a step of the method on a Cortex-M0 less.
 const PATIENCE: Duration = Duration::from_secs(2);
 const TRIES: usize = 4;
+/// Without this pause, each try would take the rest of the one before for its own answer.
+const LULL: Duration = Duration::from_millis(250);
 
 /// A console whose exchanges are tried again.
 pub(crate) struct Port {
@@ -23,15 +24,10 @@ pub(crate) struct Port {
 impl Port {
     /// Opens the port, and checks that proxmesh's firmware is at its other end.
     pub(crate) fn open(path: &Path) -> Result<(Self, Identity)> {
-        let ends = SerialPort::open(path, BAUD).and_then(|port| {
-            port.discard_buffers()?;
-            Ok((port.try_clone()?, port))
-        });
-        let (reader, writer) = ends.map_err(|cause| {
+        let console = Console::open(path, PATIENCE).map_err(|cause| {
             Error::in_file(path, format!("cannot open the serial port: {cause}"))
         })?;
-        let mut port =
-            Self { path: path.to_owned(), console: Console::new(reader, writer, PATIENCE) };
+        let mut port = Self { path: path.to_owned(), console };
         let identity = port.retry(Console::identify).map_err(|fault| port.error(fault))?;
         Ok((port, identity))
     }
@@ -41,18 +37,17 @@ impl Port {
         &mut self,
         mut exchange: impl FnMut(&mut Console) -> Result<A, Fault>,
     ) -> Result<A, Fault> {
-        let mut attempt = || {
-            self.console.discard_input();
-            exchange(&mut self.console)
-        };
+        self.console.discard_input();
         for _ in 1..TRIES {
-            match attempt() {
+            match exchange(&mut self.console) {
                 Err(Fault::Silent | Fault::Garbled | Fault::Restarted)
-                | Err(Fault::Refused(Refusal::Store(StoreError::OutOfOrder))) => (),
+                | Err(Fault::Refused(Refusal::Store(StoreError::OutOfOrder))) => {
+                    self.console.settle(LULL);
+                }
                 outcome => return outcome,
             }
         }
-        attempt()
+        exchange(&mut self.console)
     }
 
     /// The fault, for the user.

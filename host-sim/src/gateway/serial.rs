@@ -1,6 +1,5 @@
 //! Frames to and from a board, on a serial port that may come and go.
 
-use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
@@ -8,12 +7,12 @@ use std::time::Duration;
 
 use proxmesh_board::console::{self, BAUD, Kind, LINE, PACKET};
 use proxmesh_wire::Frame;
-use proxmesh_wire::serial::Decoder;
 use serial2::SerialPort;
 
 use super::links::{Inbox, Side};
 use super::retry::{Backoff, Trouble};
 use crate::Result;
+use crate::board::read_packets;
 
 /// Frames that may wait for the line. It takes 0.8 s to send as many full ones.
 const QUEUE: usize = 64;
@@ -70,21 +69,16 @@ fn serve(port: &SerialPort, queue: &Receiver<Frame>, inbox: &Inbox) {
     });
 }
 
-fn read_frames(port: &SerialPort, inbox: &Inbox) -> io::Result<()> {
-    let (mut decoder, mut bytes) = (Decoder::<LINE>::new(), [0; 512]);
-    loop {
-        let count = match port.read(&mut bytes) {
-            Ok(0) => return Ok(()),
-            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => 0,
-            result => result?,
-        };
-        for &byte in &bytes[..count] {
-            if let Some(Ok(packet)) = decoder.push(byte)
-                && let Some((Kind::Frame, value)) = console::split(packet)
+fn read_frames(port: &SerialPort, inbox: &Inbox) {
+    read_packets(
+        port,
+        || true,
+        |packet| {
+            if let Some((Kind::Frame, value)) = packet.ok().and_then(console::split)
                 && let Some(frame) = console::decode(value)
             {
                 inbox.deliver(Side::Board, frame);
             }
-        }
-    }
+        },
+    );
 }

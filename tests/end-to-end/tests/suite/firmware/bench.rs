@@ -33,7 +33,7 @@ struct Board {
     port: PathBuf,
     control: BufReader<UnixStream>,
     /// Held open, so that the terminal outlives each command that opens it.
-    terminal: SerialPort,
+    _terminal: SerialPort,
     /// The board's end of its [`Cable`], if it has one.
     socket: Arc<Mutex<Weak<SerialPort>>>,
     _emulator: Emulator,
@@ -104,7 +104,7 @@ impl Bench {
 
         let port = name_of(&terminal);
         let control = BufReader::new(listener.accept().unwrap().0);
-        self.boards.push(Board { port, control, terminal, socket, _emulator: emulator });
+        self.boards.push(Board { port, control, _terminal: terminal, socket, _emulator: emulator });
         self.control(index, "qmp_capabilities", json!({}));
         index
     }
@@ -130,9 +130,7 @@ impl Bench {
 
     /// The board's console, for what the commands do not show.
     pub fn console(&self, board: usize) -> Console {
-        let port = &self.boards[board].terminal;
-        port.discard_buffers().unwrap();
-        Console::new(port.try_clone().unwrap(), port.try_clone().unwrap(), PATIENCE)
+        Console::open(&self.boards[board].port, PATIENCE).unwrap()
     }
 
     /// Puts bytes on the wire to one board.
@@ -218,12 +216,12 @@ fn relay<To: Fn(usize) -> bool>(
     }
 }
 
-fn raw(port: &SerialPort) -> serial2::Settings {
+pub(super) fn raw(port: &SerialPort) -> serial2::Settings {
     let mut settings = port.get_configuration().unwrap();
     settings.set_raw();
     settings
 }
 
-fn name_of(terminal: &SerialPort) -> PathBuf {
+pub(super) fn name_of(terminal: &SerialPort) -> PathBuf {
     rustix::termios::ttyname(terminal, Vec::new()).unwrap().into_string().unwrap().into()
 }

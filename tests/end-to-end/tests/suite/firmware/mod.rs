@@ -6,6 +6,8 @@ pub mod bench;
 mod deployed;
 #[cfg(unix)]
 pub mod free_running;
+#[cfg(unix)]
+mod poor_line;
 mod same_bits;
 pub mod tools;
 
