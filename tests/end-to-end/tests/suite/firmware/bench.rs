@@ -14,6 +14,7 @@ use proxmesh_wire::serial::Decoder;
 use serde_json::{Value, json};
 use serial2::SerialPort;
 
+use super::terminal::Terminal;
 use super::{Image, tools};
 use crate::support::{Finished, Sandbox};
 
@@ -30,10 +31,10 @@ pub struct Bench {
 }
 
 struct Board {
-    port: PathBuf,
+    path: PathBuf,
     control: BufReader<UnixStream>,
     /// Held open, so that the terminal outlives each command that opens it.
-    _terminal: SerialPort,
+    _host_end: SerialPort,
     /// The board's end of its [`Cable`], if it has one.
     socket: Arc<Mutex<Weak<SerialPort>>>,
     _emulator: Emulator,
@@ -84,11 +85,10 @@ impl Bench {
         let (emulator, mut line) = Emulator::start(&mut command).unwrap();
         line.output.read_exact(&mut [0]).expect("the board starts");
 
-        let (mut controller, terminal) = SerialPort::pair().unwrap();
-        terminal.set_configuration(&raw(&terminal)).unwrap();
-        controller.set_write_timeout(Duration::from_millis(1)).unwrap();
+        let Terminal { mut board_end, host_end, path } = Terminal::open();
+        board_end.set_write_timeout(Duration::from_millis(1)).unwrap();
         self.inputs.lock().unwrap().push(line.input);
-        let (inputs, to_host) = (Arc::downgrade(&self.inputs), controller.try_clone().unwrap());
+        let (inputs, to_host) = (Arc::downgrade(&self.inputs), board_end.try_clone().unwrap());
         let socket = Arc::<Mutex<Weak<SerialPort>>>::default();
         let cable = Arc::clone(&socket);
         thread::spawn(move || {
@@ -100,37 +100,35 @@ impl Bench {
             });
         });
         let inputs = Arc::downgrade(&self.inputs);
-        thread::spawn(move || relay(controller, &inputs, |_, _| |other| other == index));
+        thread::spawn(move || relay(board_end, &inputs, |_, _| |other| other == index));
 
-        let port = name_of(&terminal);
         let control = BufReader::new(listener.accept().unwrap().0);
-        self.boards.push(Board { port, control, _terminal: terminal, socket, _emulator: emulator });
+        self.boards.push(Board { path, control, _host_end: host_end, socket, _emulator: emulator });
         self.control(index, "qmp_capabilities", json!({}));
         index
     }
 
     /// Gives the board a second port, under this name in the folder.
     pub fn plug(&self, board: usize, name: &str) -> Cable {
-        let (mut controller, terminal) = SerialPort::pair().unwrap();
-        terminal.set_configuration(&raw(&terminal)).unwrap();
-        controller.set_write_timeout(Duration::from_millis(1)).unwrap();
-        controller.set_read_timeout(Duration::from_millis(200)).unwrap();
-        let (controller, name) = (Arc::new(controller), self.dir.path(name));
-        *self.boards[board].socket.lock().unwrap() = Arc::downgrade(&controller);
-        let (source, inputs) = (Plugged(Arc::downgrade(&controller)), Arc::downgrade(&self.inputs));
+        let Terminal { mut board_end, host_end, path } = Terminal::open();
+        board_end.set_write_timeout(Duration::from_millis(1)).unwrap();
+        board_end.set_read_timeout(Duration::from_millis(200)).unwrap();
+        let (board_end, name) = (Arc::new(board_end), self.dir.path(name));
+        *self.boards[board].socket.lock().unwrap() = Arc::downgrade(&board_end);
+        let (source, inputs) = (Plugged(Arc::downgrade(&board_end)), Arc::downgrade(&self.inputs));
         thread::spawn(move || relay(source, &inputs, |_, _| |other| other == board));
-        std::os::unix::fs::symlink(name_of(&terminal), &name).unwrap();
-        Cable { name, _ends: (controller, terminal) }
+        std::os::unix::fs::symlink(path, &name).unwrap();
+        Cable { name, _ends: (board_end, host_end) }
     }
 
     /// Runs a command line in which `PORT` stands for the board's serial port.
     pub fn run(&self, board: usize, line: &str) -> Finished {
-        self.dir.run(&line.replace("PORT", self.boards[board].port.to_str().unwrap()))
+        self.dir.run(&line.replace("PORT", self.boards[board].path.to_str().unwrap()))
     }
 
     /// The board's console, for what the commands do not show.
     pub fn console(&self, board: usize) -> Console {
-        Console::open(&self.boards[board].port, PATIENCE).unwrap()
+        Console::open(&self.boards[board].path, PATIENCE).unwrap()
     }
 
     /// Puts bytes on the wire to one board.
@@ -214,14 +212,4 @@ fn relay<To: Fn(usize) -> bool>(
             packet.clear();
         }
     }
-}
-
-pub(super) fn raw(port: &SerialPort) -> serial2::Settings {
-    let mut settings = port.get_configuration().unwrap();
-    settings.set_raw();
-    settings
-}
-
-pub(super) fn name_of(terminal: &SerialPort) -> PathBuf {
-    rustix::termios::ttyname(terminal, Vec::new()).unwrap().into_string().unwrap().into()
 }

@@ -9,6 +9,8 @@ pub mod free_running;
 #[cfg(unix)]
 mod poor_line;
 mod same_bits;
+#[cfg(unix)]
+mod terminal;
 pub mod tools;
 
 pub use tools::Image;

@@ -1,6 +1,5 @@
 //! The host's end of a serial line that loses and damages packets, against a scripted board.
 
-use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
 
@@ -11,7 +10,7 @@ use proxmesh_sim::internal::Console;
 use proxmesh_wire::serial::Decoder;
 use serial2::SerialPort;
 
-use super::bench::{name_of, raw};
+use super::terminal::Terminal;
 use crate::support::Sandbox;
 
 /// About as long as a reply takes at 115,200 baud.
@@ -82,23 +81,21 @@ fn serve(line: &SerialPort, victim: usize, mishap: Mishap) {
     }
 }
 
-/// The board's end of a pseudo-terminal, the host's end, and that end's name.
-fn terminal() -> (SerialPort, SerialPort, PathBuf) {
-    let (mut board, mut host) = SerialPort::pair().unwrap();
-    host.set_configuration(&raw(&host)).unwrap();
-    for end in [&mut board, &mut host] {
+/// A terminal whose reads time out only in a failing test.
+fn terminal() -> Terminal {
+    let mut terminal = Terminal::open();
+    for end in [&mut terminal.board_end, &mut terminal.host_end] {
         end.set_read_timeout(Duration::from_secs(60)).unwrap();
     }
-    let name = name_of(&host);
-    (board, host, name)
+    terminal
 }
 
 #[test]
 fn the_monitor_shows_the_whole_answer_whatever_befalls_one_reply() {
     let check = |victim, mishap| {
-        let (board, _host, name) = terminal();
-        thread::spawn(move || serve(&board, victim, mishap));
-        let shown = Sandbox::new().run(&format!("monitor {} --count 1", name.display()));
+        let Terminal { board_end, host_end: _held_open, path } = terminal();
+        thread::spawn(move || serve(&board_end, victim, mishap));
+        let shown = Sandbox::new().run(&format!("monitor {} --count 1", path.display()));
         let whole = "estimate    1.5 -2\n  neighbours  3:100% 4:100%\n";
         assert!(shown.stdout.contains(whole), "reply {victim} {mishap:?}: {shown:?}");
     };
@@ -110,17 +107,17 @@ fn the_monitor_shows_the_whole_answer_whatever_befalls_one_reply() {
 
 #[test]
 fn a_dropped_console_takes_no_more_bytes_from_its_port() {
-    let (board, host, name) = terminal();
-    let mut console = Console::open(&name, Duration::from_secs(60)).unwrap();
-    board.write_all(&packet(&Reply::Started)).unwrap();
+    let Terminal { board_end, host_end, path } = terminal();
+    let mut console = Console::open(&path, Duration::from_secs(60)).unwrap();
+    board_end.write_all(&packet(&Reply::Started)).unwrap();
     console.await_start().unwrap();
     drop(console);
 
-    board.write_all(b"first").unwrap();
+    board_end.write_all(b"first").unwrap();
     // A reader that was left behind gets its chance.
     thread::sleep(Duration::from_millis(100));
-    board.write_all(b"later").unwrap();
+    board_end.write_all(b"later").unwrap();
     let mut heard = [0; 5];
-    host.read_exact(&mut heard).unwrap();
+    host_end.read_exact(&mut heard).unwrap();
     assert_eq!(&heard, b"first");
 }
