@@ -75,9 +75,15 @@ impl Flood {
         if self.worst.is_conflict {
             self.conflict_for = self.lifetime;
         }
-        if self.worst.is_conflict || self.worst.residual > self.tolerance {
+        // Nodes with no data are at rest, which says nothing about the first reading.
+        if self.worst.is_conflict || self.worst.residual > self.tolerance || self.has_no_data() {
             self.unsettled_for = self.lifetime;
         }
+    }
+
+    #[inline]
+    fn has_no_data(&self) -> bool {
+        self.reading_age > self.lifetime.min(Status::NO_READING - 1)
     }
 
     /// What to tell the neighbours.
@@ -93,7 +99,7 @@ impl Flood {
     pub(super) fn state(&self) -> State {
         if self.conflict_for > 0 || self.worst.is_conflict {
             State::Conflict
-        } else if self.reading_age > self.lifetime.min(Status::NO_READING - 1) {
+        } else if self.has_no_data() {
             State::NoData
         } else if self.unsettled_for > 0 || self.worst.residual > self.tolerance {
             State::Settling

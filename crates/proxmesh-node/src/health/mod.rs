@@ -1,6 +1,7 @@
 //! Whether the node's answer can be trusted. `docs/states.md` gives the rules.
 
 mod flood;
+mod jump;
 mod progress;
 
 use core::fmt;
@@ -69,6 +70,17 @@ pub(crate) struct Troubles {
     pub(crate) hears_twins: bool,
 }
 
+/// What has happened to a job's readings.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ReadingChange {
+    /// A time step has begun, in which the readings of any node may have changed.
+    TimeStep,
+    /// It has taken one, in the round that began at this time.
+    Taken { round_start: Micros },
+    /// It no longer holds any.
+    Dropped,
+}
+
 /// Works out a node's [`Health`].
 pub(crate) struct HealthMonitor<T: Real, S: Storage> {
     progress: Progress<T, S>,
@@ -104,21 +116,24 @@ impl<T: Real, S: Storage> HealthMonitor<T, S> {
         })
     }
 
-    /// A time step starts, in which the readings of any node may have changed.
-    pub(crate) fn begin_sample(&mut self) {
-        self.progress.restart();
+    /// The job's readings are about to change.
+    pub(crate) fn before_readings(&mut self, method: &impl Method<T>, job: &mut impl Job<T>) {
+        self.progress.before_readings(method.estimate(), job);
     }
 
-    /// The job has taken a reading, in the round that began at `round_start`.
-    pub(crate) fn observe(&mut self, round_start: Micros) {
-        self.reading_time = Some(round_start);
-        self.progress.restart();
-    }
-
-    /// The node no longer holds a reading of its own.
-    pub(crate) fn drop_readings(&mut self) {
-        self.reading_time = None;
-        self.progress.restart();
+    /// They have changed in this way.
+    pub(crate) fn after_readings(
+        &mut self,
+        change: ReadingChange,
+        method: &impl Method<T>,
+        job: &mut impl Job<T>,
+    ) {
+        match change {
+            ReadingChange::TimeStep => {}
+            ReadingChange::Taken { round_start } => self.reading_time = Some(round_start),
+            ReadingChange::Dropped => self.reading_time = None,
+        }
+        self.progress.after_readings(method.estimate(), job);
     }
 
     /// Takes in a fresh frame from a neighbour.
@@ -138,6 +153,7 @@ impl<T: Real, S: Storage> HealthMonitor<T, S> {
         if let Some(gap) = method.disagreement() {
             self.progress.note_gap(gap.to_f32());
         }
+        self.progress.use_readings();
         self.is_due = true;
     }
 
@@ -179,7 +195,10 @@ impl<T: Real, S: Storage> HealthMonitor<T, S> {
     pub(crate) fn health(&self, round_start: Micros) -> Health {
         let age = |time| round_start.saturating_sub(time) as f32 * 1e-6;
         Health {
-            state: self.flood.state(),
+            state: match self.flood.state() {
+                State::Settled if self.progress.is_in_doubt() => State::Settling,
+                state => state,
+            },
             residual: self.flood.residual(),
             reading_age: self.reading_time.map(age),
         }

@@ -2,8 +2,10 @@
 
 use proxmesh_jobs::Job;
 use proxmesh_math::vector::{copy, distance};
-use proxmesh_math::{Buffer, CapacityError, Real, Storage};
+use proxmesh_math::{Buffer, CapacityError, Real, Smooth, Storage};
 use proxmesh_wire::{Residual, Severity};
+
+use super::jump::has_jumped;
 
 /// Movement is measured once in this many rounds.
 const CHECK_PERIOD: u16 = 4;
@@ -23,6 +25,18 @@ const GAP_SHARE: f32 = 1.0 / 128.0;
 const STALL: u16 = 128;
 /// It is at rest while it moves less than this share of that gap in a round.
 const REST: f32 = 1.0 / 512.0;
+/// After a jump in its readings, the node is in doubt for this many checks. The last of them covers a
+/// whole period with the new readings.
+const DOUBT: u8 = 2;
+
+/// What has become of the node's readings since its point last moved.
+#[derive(Clone, Copy, PartialEq)]
+enum Readings {
+    Same,
+    Changed,
+    /// They alone would move it by more than the tolerance.
+    Jumped,
+}
 
 /// The node's own residual. Distances are in the user's units.
 pub(super) struct Progress<T: Real, S: Storage> {
@@ -31,8 +45,12 @@ pub(super) struct Progress<T: Real, S: Storage> {
     scale: f32,
     /// The method's point when the window began.
     point: S::Vector<T>,
-    /// The same for the plan of a node that shares a resource, whose point is the prices.
-    plan: S::Vector<T>,
+    /// The same for the plan of a node that shares a resource, whose point is the prices. Any other
+    /// node keeps here the gradient from before its readings changed, since RAM is short.
+    plan_or_gradient: S::Vector<T>,
+    readings: Readings,
+    /// The checks that are left before movement tells what a jump has done.
+    doubt: u8,
     /// Whether any time step has come after the first round.
     is_online: bool,
     /// The least residual of any window in this time step, and in the one before.
@@ -59,11 +77,14 @@ impl<T: Real, S: Storage> Progress<T, S> {
         point: &[T],
         job: &mut impl Job<T>,
     ) -> Result<Self, CapacityError> {
+        let second = job.cost().party().map_or(point.len(), |party| party.plan.len());
         let mut progress = Self {
             tolerance,
             scale: job.estimate_scale() as f32,
             point: Buffer::zeros(point.len())?,
-            plan: Buffer::zeros(plan_of(job).len())?,
+            plan_or_gradient: Buffer::zeros(second)?,
+            readings: Readings::Same,
+            doubt: 0,
             is_online: false,
             best: f32::INFINITY,
             last_best: f32::INFINITY,
@@ -80,13 +101,46 @@ impl<T: Real, S: Storage> Progress<T, S> {
         Ok(progress)
     }
 
-    /// The problem may have changed.
-    pub(super) fn restart(&mut self) {
+    /// The job's readings are about to change.
+    pub(super) fn before_readings(&mut self, point: &[T], job: &mut impl Job<T>) {
+        if self.readings == Readings::Same && self.has_run() {
+            self.readings = Readings::Changed;
+            if let Some(cost) = smooth_at(point, job) {
+                cost.gradient(point, &mut self.plan_or_gradient);
+            }
+        }
+    }
+
+    /// They have changed, or a time step has begun in which those of other nodes may have.
+    pub(super) fn after_readings(&mut self, point: &[T], job: &mut impl Job<T>) {
+        if self.readings != Readings::Same {
+            let (before, reach) = (&self.plan_or_gradient, T::of_f32(self.tolerance / self.scale));
+            let is_jump = |cost| has_jumped::<T, S>(cost, point, before, reach);
+            let is_jump = smooth_at(point, job).is_none_or(is_jump);
+            self.readings = if is_jump { Readings::Jumped } else { Readings::Changed };
+        }
         self.calm = 0;
         self.is_online |= core::mem::take(&mut self.age) > 0;
         if self.best.is_finite() {
             self.last_best = core::mem::replace(&mut self.best, f32::INFINITY);
         }
+    }
+
+    /// The node takes a step with the readings that it now has.
+    #[inline]
+    pub(super) fn use_readings(&mut self) {
+        if core::mem::replace(&mut self.readings, Readings::Same) == Readings::Jumped {
+            self.doubt = DOUBT;
+        }
+    }
+
+    /// Whether its readings have jumped, and its residual does not yet tell how far that moves it.
+    pub(super) fn is_in_doubt(&self) -> bool {
+        self.readings == Readings::Jumped || self.doubt > 0
+    }
+
+    fn has_run(&self) -> bool {
+        self.is_online || self.age > 0
     }
 
     /// A neighbour was this far away, in the cost's coordinates.
@@ -100,6 +154,7 @@ impl<T: Real, S: Storage> Progress<T, S> {
     /// A round has passed, and left the method at `point`.
     #[inline]
     pub(super) fn tick(&mut self, point: &[T], job: &mut impl Job<T>) -> Severity {
+        self.use_readings();
         (self.age, self.elapsed) = (self.age.saturating_add(1), self.elapsed + 1);
         self.calm = self.calm.saturating_add(1);
         if self.elapsed.is_multiple_of(CHECK_PERIOD) {
@@ -109,7 +164,8 @@ impl<T: Real, S: Storage> Progress<T, S> {
     }
 
     fn check(&mut self, point: &[T], plan: &[T]) {
-        let moved = distance(point, &self.point) + distance(plan, &self.plan);
+        self.doubt = self.doubt.saturating_sub(1);
+        let moved = distance(point, &self.point) + distance(plan, &self.plan_or_gradient);
         let (moved, gap) = (self.scale * moved.to_f32(), self.scale * self.gap);
         if moved > self.tolerance {
             self.calm = 0;
@@ -163,7 +219,7 @@ impl<T: Real, S: Storage> Progress<T, S> {
 
     fn begin_window(&mut self, point: &[T], plan: &[T]) {
         copy(&mut self.point, point);
-        copy(&mut self.plan, plan);
+        copy(&mut self.plan_or_gradient, plan);
         (self.elapsed, self.gap) = (0, 0.0);
     }
 }
@@ -171,4 +227,10 @@ impl<T: Real, S: Storage> Progress<T, S> {
 /// Empty unless the job shares a resource.
 fn plan_of<T: Real>(job: &mut impl Job<T>) -> &[T] {
     job.cost().party().map_or(&[], |party| party.plan)
+}
+
+/// The job's smooth cost, if that is a function of `point`.
+fn smooth_at<'a, T: Real>(point: &[T], job: &'a mut impl Job<T>) -> Option<&'a dyn Smooth<T>> {
+    let cost = job.cost();
+    (cost.party().is_none() && cost.dimension() == point.len()).then_some(cost.smooth())
 }

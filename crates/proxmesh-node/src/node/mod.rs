@@ -15,7 +15,7 @@ use rand_xoshiro::Xoshiro128PlusPlus;
 
 use crate::counters::count;
 use crate::discovery::{Change, Discoverer};
-use crate::health::HealthMonitor;
+use crate::health::{HealthMonitor, ReadingChange};
 use crate::mismatch::Mismatches;
 use crate::neighbours::Neighbours;
 use crate::outbox::Outbox;
@@ -239,24 +239,42 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     /// A time step starts, at `time` seconds on the readings' clock. Call it also when the sensor
     /// has failed: once its last reading is too old, the node becomes a relay.
     pub fn begin_sample(&mut self, time: f64) {
-        self.job.begin_sample(time);
         self.sample_is_pending = true;
-        if let Some(health) = self.health.as_mut().filter(|_| self.job.has_reading().is_some()) {
-            health.begin_sample();
+        if self.job.has_reading().is_none() {
+            return self.job.begin_sample(time);
         }
+        self.before_readings();
+        self.job.begin_sample(time);
+        self.after_readings(ReadingChange::TimeStep);
     }
 
     /// Takes in one reading of the current time step, in the form that the job documents.
     pub fn observe(&mut self, reading: &[f64]) -> Result<(), ReadingError> {
+        self.before_readings();
         self.job.observe(reading).inspect_err(|_| count(&mut self.counters.bad_readings))?;
-        self.health.iter_mut().for_each(|health| health.observe(self.schedule.start()));
+        self.after_readings(ReadingChange::Taken { round_start: self.schedule.start() });
         Ok(())
     }
 
     /// Makes the node a relay until its next reading, as when its sensor is out of order.
     pub fn drop_readings(&mut self) {
+        self.before_readings();
         self.job.drop_readings();
-        self.health.iter_mut().for_each(HealthMonitor::drop_readings);
+        self.after_readings(ReadingChange::Dropped);
+    }
+
+    #[inline(never)]
+    fn before_readings(&mut self) {
+        if let Some(health) = &mut self.health {
+            health.before_readings(&self.method, &mut self.job);
+        }
+    }
+
+    #[inline(never)]
+    fn after_readings(&mut self, change: ReadingChange) {
+        if let Some(health) = &mut self.health {
+            health.after_readings(change, &self.method, &mut self.job);
+        }
     }
 
     /// The number of values in an estimate.

@@ -80,6 +80,13 @@ impl Site {
         [0, 1, 2, 3].map(|node| self.health(node).unwrap().state)
     }
 
+    /// Whether the node is this close to the answer, or else does not say `settled`.
+    fn is_honest(&mut self, node: usize, answer: f64, within: f64) -> bool {
+        let report = self.nodes[node].report().unwrap();
+        (report.estimate[0] - answer).abs() <= within
+            || report.health.unwrap().state != State::Settled
+    }
+
     fn mismatches(&mut self, node: usize) -> Vec<u32> {
         let neighbours = self.nodes[node].report().unwrap().neighbours;
         neighbours.iter().filter(|it| it.mismatch).map(|it| it.id).collect()
@@ -111,11 +118,44 @@ fn readings_that_change_by_less_than_the_tolerance_leave_nodes_settled() {
     let mut site = Site::new(configs(MEAN, "tolerance = 0.2"));
     for step in 0..40 {
         let ripple = 0.01 * f64::from(step % 3);
-        let states = site.sample(step.into(), &[20.0 + ripple, 21.0, 23.0, 20.0]).run(10).states();
-        assert!(step < 12 || states == [State::Settled; 4], "step {step}: {states:?}");
+        site.sample(step.into(), &[20.0 + ripple, 21.0, 23.0, 20.0]);
+        for _ in 0..10 {
+            let states = site.states();
+            assert!(step < 13 || states == [State::Settled; 4], "step {step}: {states:?}");
+            site.run(1);
+        }
     }
     assert_eq!(site.sample(40.0, &[30.0]).run(12).states(), [State::Settling; 4]);
     assert!(site.health(0).unwrap().residual > 0.2);
+}
+
+#[test]
+fn a_node_is_never_settled_with_its_estimate_from_before_a_jump() {
+    // The jump comes at each place in the period at which a node measures its movement.
+    for rest in 400..404 {
+        let mut site = Site::new(configs(MEAN, "tolerance = 0.2"));
+        let states = site.sample(0.0, &[20.0, 21.0, 23.0, 20.0]).run(rest).states();
+        assert_eq!(states, [State::Settled; 4]);
+        site.sample(1.0, &[28.0]);
+        for round in 0..400 {
+            assert!(site.is_honest(0, 23.0, 0.4), "round {round} after a rest of {rest}");
+            site.run(1);
+        }
+        assert_eq!(site.states(), [State::Settled; 4]);
+    }
+}
+
+#[test]
+fn no_node_is_settled_with_its_estimate_from_before_the_first_reading() {
+    for rest in 100..104 {
+        let mut site = Site::new(configs(MEAN, "tolerance = 0.2"));
+        site.run(rest).sample(0.0, &[25.0]);
+        for round in 0..400 {
+            assert!((0..4).all(|node| site.is_honest(node, 25.0, 0.4)), "{rest}, round {round}");
+            site.run(1);
+        }
+        assert_eq!(site.states(), [State::Settled; 4]);
+    }
 }
 
 #[test]

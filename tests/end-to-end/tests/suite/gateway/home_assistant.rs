@@ -33,7 +33,7 @@ pub fn becomes(availability: &Process, expected: &str) {
 }
 
 /// What the sensor's template picks from a message.
-pub fn rendered<'a>(sensor: &Value, message: &'a Value) -> &'a Value {
+fn rendered<'a>(sensor: &Value, message: &'a Value) -> &'a Value {
     let template = sensor["value_template"].as_str().unwrap();
     let keys =
         template.strip_prefix(r#"{{ value_json[""#).and_then(|it| it.strip_suffix(r#""] }}"#));
@@ -60,10 +60,7 @@ fn an_estimate_is_available_only_while_its_node_is_alive_and_settled() {
 
     node.type_in("12\n");
     becomes(&availability, "online");
-    // For a few rounds after a reading, the state still tells of the time before it.
-    let is_current = |message: &Value| message["reading_age"].as_f64() > Some(0.5);
-    let message =
-        status.shows(|message| is_current(message) && rendered(state, message) == "settled");
+    let message = status.shows(|message| rendered(state, message) == "settled");
     assert!((rendered(value, &message).as_f64().unwrap() - 12.0).abs() < 0.2, "{message}");
     assert!(found.values().all(|sensor| !rendered(sensor, &message).is_null()), "{message}");
 
