@@ -4,6 +4,8 @@
 //! Where λ does most of the moving the nodes are slow to agree, and ρ goes up. Where x does, their
 //! mean is slow to arrive, and ρ goes down. Windows lengthen, so ρ settles.
 
+use core::ops::RangeInclusive;
+
 use proxmesh_math::vector::{add_scaled, copy, distance, dot, rows, set_scaled};
 use proxmesh_math::{Buffer, CapacityError, Real};
 use rand_core::Rng;
@@ -22,6 +24,10 @@ const SKETCH_BIAS: i32 = 8 * OCTAVE / 10;
 /// The rounds of the first window. Each is a seventh longer than the last.
 const SHORTEST_WINDOW: u16 = 3;
 const LONGEST_WINDOW: u16 = 256;
+/// From this age on, the penalty doubles or halves, and the windows shorten, if the logarithm of λ's
+/// movement over that of ρx lies outside this range.
+const OLD: u16 = 200;
+const UNCLEAR_EXCESS: RangeInclusive<i32> = -3 * OCTAVE..=2 * OCTAVE;
 /// A window with this many times the last one's squared movement means that the problem has changed.
 const RESTART_RATIO: f32 = 1e4;
 /// Where ‖z‖² is this many times ‖ρx‖², the rounding of z shows in x. A node at rest then raises a
@@ -141,7 +147,13 @@ impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
         let bias = if degree > 1 { UPWARD_BIAS + SKETCH_BIAS } else { UPWARD_BIAS };
         // Where the cost is linear and no constraint is met, λ stands still under any penalty. Such
         // nodes must not outweigh the others, so the way down is the slower one.
-        let change = (excess + bias).clamp(-OCTAVE / 2, OCTAVE) / 2;
+        let mut change = (excess + bias).clamp(-OCTAVE / 2, OCTAVE) / 2;
+        // Old nodes' windows are long, and after faults they end at different times. Neighbours then
+        // undo each small change before another node makes it too, so a clear case gets a large one.
+        if self.age >= OLD && !UNCLEAR_EXCESS.contains(&excess) {
+            change = excess.signum() * OCTAVE;
+            self.age /= 2;
+        }
         self.level = (self.level + change).clamp(-LARGEST_SHIFT, LARGEST_SHIFT);
         if primal + dual > RESTART_RATIO * self.movement {
             self.age = 0;
