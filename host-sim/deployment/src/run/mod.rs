@@ -31,8 +31,8 @@ pub struct RunOptions<'a> {
     pub progress: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
 }
 
-/// Takes the rounds that have run, and the report of each node that is on.
-pub type Observer<'a> = dyn FnMut(u64, &[Option<Report>]) + 'a;
+/// Is handed the mesh after each round. A break makes that round the last of a finished run.
+pub type Observer<'a> = dyn FnMut(&mut Mesh<dyn Device + Send>) -> ControlFlow<()> + 'a;
 
 /// How far a run has come, in rounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,10 +90,10 @@ impl Deployment {
         options: RunOptions<'_>,
         sniffer: Option<Sniffer<'a>>,
     ) -> Result<Outcome> {
-        self.run_observed(mesh, options, sniffer, &mut |_, _| ())
+        self.run_observed(mesh, options, sniffer, &mut |_| ControlFlow::Continue(()))
     }
 
-    /// The same, and shows `observer` the nodes at each point of the trace.
+    /// The same, with an observer.
     pub fn run_observed<'a>(
         &'a self,
         mesh: Mesh<dyn Device + Send>,
@@ -251,7 +251,12 @@ impl Run<'_, '_> {
                     verdict::of_failure(self.deployment.problem.name(node), round, cause);
                 return Ok(ControlFlow::Break(()));
             }
-            if left == 0
+            let is_stopped = (self.observer)(&mut self.mesh).is_break();
+            if is_stopped {
+                self.total = round;
+            }
+            let ends_step = left == 0 || is_stopped;
+            if ends_step
                 || (round >= self.next_trace && (step == 0 || steps <= STEPS_TRACED_INSIDE))
             {
                 let mut record = self.inspect(step)?;
@@ -259,14 +264,14 @@ impl Run<'_, '_> {
                     self.outcome.status = status;
                     return Ok(ControlFlow::Break(()));
                 }
-                if left == 0 {
+                if ends_step {
                     let is_anyone_on = record.estimates.iter().any(Option::is_some);
                     record.misfit =
                         is_anyone_on.then(|| self.judge.end_step(&record.estimates)).flatten();
                     self.outcome.steps.push(record);
                 }
             }
-            if progress(Progress { done: round, total: self.total }).is_break() {
+            if progress(Progress { done: round, total: self.total }).is_break() || is_stopped {
                 self.outcome.interrupted = round < self.total;
                 return Ok(ControlFlow::Break(()));
             }
@@ -281,7 +286,6 @@ impl Run<'_, '_> {
     /// Scores the nodes as they are now, and adds that to the trace.
     fn inspect(&mut self, step: usize) -> Result<StepRecord> {
         let reports = self.mesh.reports()?;
-        (self.observer)(self.mesh.round(), &reports);
         let mut traffic = self.mesh.traffic();
         traffic.frames_dropped = self.dropped_before + dropped(&reports);
         let health: Vec<_> = reports.iter().map(|report| report.as_ref()?.health).collect();

@@ -11,6 +11,7 @@ use proxmesh_node::Config;
 use proxmesh_tables::scenario::Scenario;
 
 use super::network::{Network, Shape, has_tree};
+use super::surface::NewReadings;
 use super::{KINDS, Kind, Problem, faults};
 
 /// Discovery promises a whole network if a tree fits the table with a slot to spare, and the
@@ -26,6 +27,9 @@ const MOST_TRIES: usize = 10_000;
 pub struct Case {
     pub network: Network,
     pub problem: Problem,
+    /// Once the survivors have settled, they may get these, and then these may be cut off.
+    pub new_readings: Option<NewReadings>,
+    pub cut: Option<Vec<usize>>,
     outline: Outline,
     links: String,
     conditions: String,
@@ -59,7 +63,12 @@ impl Case {
             shape: [Shape::Scattered, Shape::Random, Shape::Ring, Shape::Clusters][draws.below(4)],
         };
         let case = (0..MOST_TRIES).find_map(|_| Self::attempt(outline, &mut draws));
-        case.unwrap_or_else(|| panic!("seed {seed} draws no case that has an answer"))
+        let mut case = case.unwrap_or_else(|| panic!("seed {seed} draws no case with an answer"));
+        let surface = case.problem.surface.as_ref().filter(|_| draws.below(2) == 0);
+        case.new_readings =
+            surface.and_then(|it| it.redraw(&case.network, case.size(), &mut draws));
+        case.cut = faults::last_cut(&case.network, &mut draws);
+        case
     }
 
     /// `None` if the survivors cannot be joined, or have no unique optimum.
@@ -75,6 +84,8 @@ impl Case {
             links: network.table([1.0, 0.7][draws.below(2)], draws),
             conditions: faults::conditions(outline.low_power, draws),
             faults: faults::schedule(&network, draws),
+            new_readings: None,
+            cut: None,
             network,
             outline,
         };
@@ -110,7 +121,7 @@ impl Case {
 
     /// The norm of the largest optimum.
     pub fn size(&self) -> f64 {
-        self.problem.optimum.iter().map(|x| norm(x)).fold(0.0, f64::max)
+        self.problem.answers.survivors.iter().map(|x| norm(x)).fold(0.0, f64::max)
     }
 
     /// The nodes' tolerance: 1% of that, unless a large offset makes that meaningless.

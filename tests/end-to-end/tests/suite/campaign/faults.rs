@@ -72,6 +72,14 @@ pub fn schedule(network: &Network, draws: &mut Draws) -> String {
     text
 }
 
+/// In one seed of four, the survivors on one side of a line, who are cut off at the end.
+pub fn last_cut(network: &Network, draws: &mut Draws) -> Option<Vec<usize>> {
+    let line = draws.uniform(-0.8, 0.8);
+    let is_beyond = |&node: &usize| network.positions[node][0] > line;
+    let nodes: Vec<_> = network.survivors.iter().copied().filter(is_beyond).collect();
+    (draws.below(4) == 0 && (1..network.survivors.len()).contains(&nodes.len())).then_some(nodes)
+}
+
 fn between(first: u32, last: u32, draws: &mut Draws) -> u32 {
     first + draws.below((last - first + 1) as usize) as u32
 }

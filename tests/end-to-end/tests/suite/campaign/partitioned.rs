@@ -1,11 +1,15 @@
 //! Problems in which each node owns some variables, and uses its neighbours'.
 
+use std::collections::BTreeMap;
+
 use nalgebra::{DMatrix, DVector};
 use proxmesh_engine::draws::Draws;
 use serde_json::json;
 
-use super::Problem;
+use super::central::{HalfSpace, Program};
 use super::network::Network;
+use super::pieces::Piece;
+use super::{Answers, Optimum, Problem};
 
 /// The most variables in one agent.
 const LARGEST: usize = 64;
@@ -35,6 +39,7 @@ pub fn program(network: &Network, draws: &mut Draws) -> Option<Problem> {
         }
     }
     tilts.iter().all(|tilt| tilt.len() <= LARGEST).then_some(())?;
+    let mut programs = Vec::new();
     let agent = |node: usize| {
         let at = stacks[node].iter().flat_map(|&owner| &optimum[owner]).copied();
         let (at, size) = (DVector::from(Vec::from_iter(at)), tilts[node].len());
@@ -47,23 +52,48 @@ pub fn program(network: &Network, draws: &mut Draws) -> Option<Problem> {
             _ => (0.0, draws.uniform(0.1, 2.0)),
         };
         let slope = DVector::from(tilts[node].clone()) - &hessian * &at - &normal * multiplier;
-        json!({
+        let limit = normal.dot(&at) + slack;
+        let agent = json!({
             "node": network.ids[node],
             "size": optimum[node].len(),
             "uses": Vec::from_iter(stacks[node].iter().map(|&owner| network.ids[owner])),
             "P": hessian.as_slice().chunks(size).collect::<Vec<_>>(),
             "q": slope.as_slice(),
             "A": [normal.as_slice()],
-            "u": [normal.dot(&at) + slack],
-        })
+            "u": [limit],
+        });
+        programs.push(Program { hessian, slope, half_spaces: vec![HalfSpace { normal, limit }] });
+        agent
     };
     let agents: Vec<_> = (0..nodes).map(agent).collect();
-    Some(Problem {
-        keys: "kind = 'program'\nfile = 'program.json'".into(),
-        files: vec![(
-            "program.json",
-            json!({"coupling": "neighbours", "agents": agents}).to_string(),
-        )],
-        optimum: network.survivors.iter().map(|&node| optimum[node].clone()).collect(),
-    })
+    let survivors = network.survivors.iter().map(|&node| optimum[node].clone()).collect();
+    let sizes = Vec::from_iter(optimum.iter().map(Vec::len));
+    let answers = Answers::new(survivors, move |piece| solve(piece, &programs, &stacks, &sizes));
+    Some(Problem::program(json!({"coupling": "neighbours", "agents": agents}).to_string(), answers))
+}
+
+/// A piece's optimum. A node's program is in the variables of the owners in its stack, who have `sizes`
+/// of them. Its copy of an owner's variables is free unless the two are linked.
+fn solve(
+    piece: &Piece,
+    programs: &[Program],
+    stacks: &[Vec<usize>],
+    sizes: &[usize],
+) -> Option<Optimum> {
+    let mut unknowns = 0;
+    let mut allot = |owner: usize| {
+        unknowns += sizes[owner];
+        unknowns - sizes[owner]..unknowns
+    };
+    let own = BTreeMap::from_iter(piece.members.iter().map(|&node| (node, allot(node))));
+    let mut block = |user: usize, owner: usize| match user == owner || piece.has_link(user, owner) {
+        true => own[&owner].clone(),
+        false => allot(owner),
+    };
+    let places = |&user: &usize| stacks[user].iter().flat_map(|&it| block(user, it)).collect();
+    let places: Vec<Vec<usize>> = piece.members.iter().map(places).collect();
+    let mut joint = Program::new(unknowns);
+    piece.members.iter().zip(&places).for_each(|(&node, at)| joint.add(&programs[node], at));
+    let x = joint.solve()?.x;
+    Some(own.into_values().map(|block| x[block].to_vec()).collect())
 }

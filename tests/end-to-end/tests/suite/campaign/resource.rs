@@ -2,24 +2,24 @@
 
 use proxmesh_engine::draws::Draws;
 
-use super::Problem;
 use super::network::Network;
+use super::{Answers, Problem};
 use crate::methods::resource::{self, Agent, Ask};
 
 /// Limits and a balance, or a peak. Each node could keep to its own shares, so any survivors can.
 pub fn program(network: &Network, draws: &mut Draws) -> Option<Problem> {
     let (sums, ask) = (1 + draws.below(4), [Ask::Bounds, Ask::Bounds, Ask::Peak][draws.below(3)]);
     let agents: Vec<_> = network.ids.iter().map(|_| Agent::draw(sums, draws)).collect();
-    let survivors: Vec<_> = network.survivors.iter().map(|&node| agents[node].clone()).collect();
-    Some(Problem {
-        keys: "kind = 'program'\nfile = 'program.json'".into(),
-        files: vec![("program.json", resource::program(&agents, network.ids.iter().copied(), ask))],
-        optimum: resource::optimum(&survivors, ask),
-    })
+    let file = resource::program(&agents, network.ids.iter().copied(), ask);
+    let answers = Answers::of_members(network, move |members| {
+        let agents = Vec::from_iter(members.iter().map(|&node| agents[node].clone()));
+        Some(resource::optimum(&agents, ask))
+    })?;
+    Some(Problem::program(file, answers))
 }
 
 /// Most cars stay for one hour. Each hour shares one surviving car with the next, and just one way
-/// of splitting those cars' energy levels all hours.
+/// of splitting those cars' energy levels all hours. Other pieces have no unique plan.
 pub fn charging(network: &Network, draws: &mut Draws) -> Option<Problem> {
     let slots = (2 + draws.below(5)).min(network.survivors.len() + 1);
     let mut plans = vec![vec![0.0; slots]; network.ids.len()];
@@ -42,10 +42,12 @@ pub fn charging(network: &Network, draws: &mut Draws) -> Option<Problem> {
         format!("{id},{},{},{}\n", 3600 * arrive, 3600 * depart, plan.iter().sum::<f64>())
     };
     let visits: String = network.ids.iter().zip(&plans).map(visit).collect();
+    let survivors = network.survivors.iter().map(|&node| plans[node].clone()).collect();
     let horizon = format!("start = 0\nslots = {slots}\nmax_power = {}", level + 5.0);
     Some(Problem {
         keys: format!("kind = 'charging'\nvisits = 'visits.csv'\n{horizon}"),
         files: vec![("visits.csv", format!("node,arrive,depart,energy\n{visits}"))],
-        optimum: network.survivors.iter().map(|&node| plans[node].clone()).collect(),
+        answers: Answers::new(survivors, |_| None),
+        surface: None,
     })
 }
