@@ -1,11 +1,17 @@
 //! What a node asks of its job.
 
+use proxmesh_math::consumer::Consumer;
 use proxmesh_math::{BuildError, Cost, Real, Recipe};
 
 /// A node's part in one problem: it turns readings into a cost, and x into an estimate.
 pub trait Job<T: Real> {
     /// The cost of the readings that the node holds now. With none, the node is a relay.
     fn cost(&mut self) -> &mut dyn Cost<T>;
+
+    /// What draws on a hard limit, for a job that runs with the method `Allowances`.
+    fn consumer(&mut self) -> Option<&mut dyn Consumer> {
+        None
+    }
 
     /// A time step starts, at `time` seconds on the readings' clock. Readings that are too old go.
     fn begin_sample(&mut self, time: f64) {
@@ -45,6 +51,10 @@ pub trait Job<T: Real> {
 impl<T: Real, J: Job<T> + ?Sized> Job<T> for &mut J {
     fn cost(&mut self) -> &mut dyn Cost<T> {
         J::cost(self)
+    }
+
+    fn consumer(&mut self) -> Option<&mut dyn Consumer> {
+        J::consumer(self)
     }
 
     fn begin_sample(&mut self, time: f64) {

@@ -9,6 +9,7 @@
 
 mod age;
 mod any;
+mod charger;
 mod charging;
 mod field;
 mod job;
@@ -22,6 +23,7 @@ mod regression;
 mod resource;
 
 pub use any::AnyJob;
+pub use charger::{Charger, ChargerObjective, ChargerParameters};
 pub use charging::{Charging, ChargingObjective, ChargingParameters};
 pub use field::{Field, FieldParameters};
 pub use job::{BuildJob, Job, ReadingError};

@@ -8,6 +8,7 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+pub mod consumer;
 pub mod matrix;
 pub mod operator;
 pub mod random;

@@ -7,6 +7,7 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+pub mod allowance;
 pub mod auto;
 
 /// Published methods by which all nodes agree on one x.

@@ -1,5 +1,6 @@
 //! What a node asks of its method.
 
+use proxmesh_math::consumer::Consumer;
 use proxmesh_math::solve::SolveError;
 use proxmesh_math::{Cost, Real};
 use rand_core::Rng;
@@ -40,6 +41,12 @@ pub trait Method<T: Real> {
     /// The neighbour in `slot` has gone. What comes from that slot next may be from another node.
     fn forget(&mut self, slot: usize) {
         let _ = slot;
+    }
+
+    /// Gives the job's consumer its permit, at `now` microseconds on the node's clock. If the job
+    /// has one, the node calls this first whenever it is given the time.
+    fn serve(&mut self, now: u64, consumer: &mut dyn Consumer) {
+        let _ = (now, consumer);
     }
 
     /// The node's current point, in the cost's coordinates.
@@ -88,6 +95,10 @@ impl<T: Real, M: Method<T> + ?Sized> Method<T> for &mut M {
 
     fn forget(&mut self, slot: usize) {
         M::forget(self, slot);
+    }
+
+    fn serve(&mut self, now: u64, consumer: &mut dyn Consumer) {
+        M::serve(self, now, consumer);
     }
 
     fn estimate(&self) -> &[T] {

@@ -126,6 +126,16 @@ pub mod jobs {
     };
 }
 
+/// A shared upper limit that holds at every moment.
+///
+/// Give [`Node::new`](node::Node::new) the method [`Allowances`](limit::Allowances), and a job whose
+/// [`consumer`](jobs::Job::consumer) bids and obeys its permits, such as a [`Charger`](limit::Charger).
+pub mod limit {
+    pub use proxmesh_jobs::{Charger, ChargerObjective, ChargerParameters};
+    pub use proxmesh_math::consumer::{Bids, Consumer, Permit};
+    pub use proxmesh_methods::allowance::{AllowanceParameters, Allowances};
+}
+
 /// The node, and what it is told.
 pub mod node {
     pub use proxmesh_methods::Direction;

@@ -277,6 +277,15 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         }
     }
 
+    /// Brings the permit of the job's consumer up to date, as every poll does. With any other job
+    /// it does nothing, and does not read the clock.
+    #[inline(always)]
+    pub fn renew_permit(&mut self, now: impl FnOnce() -> crate::Micros) {
+        if let Some(consumer) = self.job.consumer() {
+            self.method.serve(now(), consumer);
+        }
+    }
+
     /// The number of values in an estimate.
     pub fn outputs(&self) -> usize {
         self.job.outputs()

@@ -47,6 +47,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
 
     #[inline]
     fn take(&mut self, now: Micros, bytes: usize, reception: &mut Result<Reception<'_>, Refusal>) {
+        self.renew_permit(|| now);
         count(&mut self.counters.received);
         let reception = reception.as_mut().map_err(|refusal| *refusal);
         let outcome = reception.and_then(|reception| {

@@ -24,6 +24,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
 
     /// Does what is due at `now`, and returns the next frame to transmit, if any.
     pub fn poll(&mut self, now: Micros) -> Option<&[u8]> {
+        self.renew_permit(|| now);
         if let Some(sleeper) = self.sleeper.as_mut().filter(|it| it.held_until().is_some()) {
             return sleeper.release(now).then_some(&self.frame);
         }
