@@ -13,8 +13,8 @@ use crate::process::{self, Run};
 use crate::tools::Compiler;
 
 /// The jobs beside a field that a board with a radio has an image for, by their binaries' names.
-pub const JOBS: [&str; 6] =
-    ["locate", "regression", "charging", "program", "resource", "partitioned"];
+pub const JOBS: [&str; 7] =
+    ["locate", "regression", "charging", "charger", "program", "resource", "partitioned"];
 
 /// The files of `firmware/examples`, without `.rs`.
 static EXAMPLES: LazyLock<Vec<String>> = LazyLock::new(|| {

@@ -33,6 +33,7 @@ macro_rules! any_job {
             fn build(recipe: Recipe<'_>) -> Result<Self, BuildError> {
                 match recipe.code {
                     $(crate::$parameters::CODE => BuildJob::build(recipe).map(Self::$job),)+
+                    crate::VisitsParameters::CODE => BuildJob::build(recipe).map(Self::Charging),
                     code => Err(BuildError::Absent { code }),
                 }
             }

@@ -24,7 +24,7 @@ mod resource;
 
 pub use any::AnyJob;
 pub use charger::{Charger, ChargerObjective, ChargerParameters};
-pub use charging::{Charging, ChargingObjective, ChargingParameters};
+pub use charging::{Charging, ChargingObjective, ChargingParameters, VisitsParameters};
 pub use field::{Field, FieldParameters};
 pub use job::{BuildJob, Job, ReadingError};
 pub use locate::{Locate, LocateParameters};

@@ -9,6 +9,7 @@
 
 pub mod allowance;
 pub mod auto;
+pub mod census;
 
 /// Published methods by which all nodes agree on one x.
 pub mod consensus {

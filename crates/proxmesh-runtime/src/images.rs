@@ -4,12 +4,18 @@
 //! the 128 KiB of RAM of an nRF52833.
 
 use proxmesh_math::Fixed;
+use proxmesh_methods::allowance::Allowances;
+#[doc(hidden)]
+pub use proxmesh_methods::census::Census;
 use proxmesh_methods::listed::{Auto, AutoTied};
 use proxmesh_node::{Config, ConfigError, Discovery};
 
 use crate::Image;
 
 pub(crate) const NEIGHBOURS: usize = Discovery::LARGEST_TABLE as usize + 1;
+
+/// `auto`, for a plan whose limit stays whole when nodes are off.
+type CountingAuto<T, S> = Census<T, S, Auto<T, S>>;
 
 macro_rules! images {
     ($($(#[$doc:meta])* $job:ident: $method:ident, $unknowns:literal x $rows:expr,)+) => {$(
@@ -36,8 +42,10 @@ images! {
     Locate: Auto, 24 x NEIGHBOURS,
     /// Up to 19 regressors. With a Huber or logistic fit, up to 64 rows in a time step.
     Regression: Auto, 20 x 64,
-    /// A car's charging plan of up to 64 slots.
-    Charging: Auto, 64 x NEIGHBOURS,
+    /// A car's charging plan of up to 64 slots, or a charger's of up to 13 visits.
+    Charging: CountingAuto, 64 x NEIGHBOURS,
+    /// A live charger, with up to 288 prices.
+    Charger: Allowances, 288 x NEIGHBOURS,
     /// A program of up to 32 shared unknowns, with up to 32 rows at a node.
     Program: Auto, 32 x 32,
     /// A program that shares resources, with up to 23 unknowns and sums together, and 24 rows.

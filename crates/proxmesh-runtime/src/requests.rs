@@ -98,8 +98,12 @@ impl<'parts, B: Board, F: Flash, R: Radio, S: Sensor, I: Image>
 
     #[inline(never)]
     fn send_estimate(&mut self) -> Answer {
+        let is_lock_step = self.mode == Mode::LockStep;
         let (node, board) = self.running()?;
         let mut estimate: Values<I> = Buffer::zeros(node.outputs()).map_err(ConfigError::from)?;
+        if !is_lock_step {
+            node.renew_permit(|| board.now());
+        }
         node.estimate(&mut estimate);
         let mut parts = 0;
         for piece in estimate.chunks(PIECE / size_of::<f64>()) {

@@ -9,6 +9,7 @@ use proxmesh::node::{Config, ConfigError};
 use proxmesh::wire::MAX_FRAME;
 use proxmesh::wire::serial::encoded_size;
 use proxmesh_runtime::Image;
+use proxmesh_runtime::images::Census;
 
 /// The simulator's 64 unknowns, and the reading that goes with them, with room to spare.
 const UNKNOWNS: usize = 72;
@@ -24,7 +25,7 @@ impl Image for FullImage {
     #[cfg(feature = "f64")]
     type Real = f64;
     type Storage = Fixed<UNKNOWNS, ROWS>;
-    type Method = AnyMethod<Self::Real, Self::Storage>;
+    type Method = Census<Self::Real, Self::Storage, AnyMethod<Self::Real, Self::Storage>>;
     type Job = AnyJob<Self::Real, Self::Storage>;
 
     fn job(config: &Config<'_>) -> Result<Self::Job, ConfigError> {

@@ -5,9 +5,11 @@
 
 use proxmesh_engine::heap::{BoxedAes, Heap};
 use proxmesh_engine::{Device, Simulated};
-use proxmesh_jobs::{AnyJob, BuildJob, Field, FieldParameters, Job};
+use proxmesh_jobs::{AnyJob, BuildJob, Charger, Field, FieldParameters, Job};
 use proxmesh_math::{Real, Recipe};
+use proxmesh_methods::allowance::{AllowanceParameters, Allowances};
 use proxmesh_methods::auto::Auto;
+use proxmesh_methods::census::Census;
 use proxmesh_methods::{AnyMethod, BuildMethod};
 use proxmesh_node::{Config, Node, Precision};
 
@@ -19,10 +21,19 @@ pub fn configured(config: Vec<u8>, precision: Precision) -> Box<dyn Device + Sen
     // Fields are the largest networks, and a node with room for nothing else is half the size.
     let is_auto_on_field = Config::decode(&config)
         .is_ok_and(|config| (config.method.code, config.job.code) == (AUTO, FieldParameters::CODE));
+    let is_charger =
+        Config::decode(&config).is_ok_and(|config| config.method.code == AllowanceParameters::CODE);
     match precision {
+        Precision::F32 if is_charger => {
+            holding::<f32, Allowances<_, Heap>, Charger<_, Heap>>(config)
+        }
         Precision::F32 if is_auto_on_field => holding::<f32, Auto<_, Heap>, Field<_, Heap>>(config),
-        Precision::F32 => holding::<f32, AnyMethod<_, Heap>, AnyJob<_, Heap>>(config),
-        Precision::F64 => holding::<f64, AnyMethod<_, Heap>, AnyJob<_, Heap>>(config),
+        Precision::F32 => {
+            holding::<f32, Census<_, Heap, AnyMethod<_, Heap>>, AnyJob<_, Heap>>(config)
+        }
+        Precision::F64 => {
+            holding::<f64, Census<_, Heap, AnyMethod<_, Heap>>, AnyJob<_, Heap>>(config)
+        }
     }
 }
 

@@ -45,6 +45,12 @@ pub trait Device {
     /// Does what is due, and adds every frame to transmit to `frames`.
     fn poll(&mut self, now: Micros, frames: &mut Vec<Frame>) -> Result<Polled>;
 
+    /// Brings a consumer's permit up to date. A device that keeps its own time does so unasked.
+    #[doc(hidden)]
+    fn renew_permit(&mut self, now: Micros) {
+        let _ = now;
+    }
+
     /// The node's present state. Asking changes nothing.
     fn report(&mut self) -> Result<Report>;
 }

@@ -89,6 +89,14 @@ impl<D: Device + ?Sized> Mesh<D> {
         self.stations[node].timing.first_round()
     }
 
+    /// Brings a node's permit up to date. Returns the simulator's seconds in one of the node's.
+    #[doc(hidden)]
+    pub fn renew_permit(&mut self, node: usize) -> f64 {
+        let Station { device, timing, .. } = &mut self.stations[node];
+        device.renew_permit(timing.shown(self.round * self.period));
+        timing.when(1_000_000) as f64 / 1e6
+    }
+
     /// Switches a node off.
     pub fn halt(&mut self, node: usize) {
         self.stations[node].deadline = None;

@@ -87,6 +87,10 @@ where
         Ok(Polled { deadline: node.deadline(), failure: node.failure() })
     }
 
+    fn renew_permit(&mut self, now: Micros) {
+        self.node.iter_mut().for_each(|node| node.renew_permit(|| now));
+    }
+
     fn report(&mut self) -> Result<Report> {
         let node = self.node.as_ref().ok_or_else(not_booted)?;
         let mut estimate = vec![0.0; node.outputs()];

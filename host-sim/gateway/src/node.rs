@@ -95,7 +95,8 @@ impl LocalNode {
             (Diagnosis::new(self.id, self.problem.roster()), Recent::default());
         let (mut frames, mut sent) = (Vec::new(), 0);
         loop {
-            let now = self.started.elapsed();
+            // The date is read first, so that a stall cannot make a figure seem newer than it is.
+            let (date, now) = (Timestamp::now(), self.started.elapsed());
             readings.feed(now, &mut self.device)?;
             let polled = self.device.poll(micros(now), &mut frames)?;
             sent += frames.len() as u64;
@@ -112,13 +113,8 @@ impl LocalNode {
             if now >= printer.due() {
                 let report = self.device.report()?;
                 diagnosis.update(&report, polled.failure);
-                let snapshot = Snapshot::new(
-                    Timestamp::now(),
-                    self.id,
-                    self.problem.roster(),
-                    &report,
-                    polled.failure,
-                );
+                let snapshot =
+                    Snapshot::new(date, self.id, self.problem.roster(), &report, polled.failure);
                 if printer.print(now, snapshot, &report.estimate).is_break() {
                     return printer.finish().map(|()| Stop::Done);
                 }

@@ -8,6 +8,7 @@ use proxmesh_report::Page;
 use proxmesh_tables::{NodeName, Roster};
 
 use crate::answer::Review;
+use crate::live::LiveSite;
 use crate::outcome::{Outcome, Score};
 use crate::shared_values::SharedValues;
 use crate::{Degrees, ReadingStyle};
@@ -80,6 +81,21 @@ pub trait Problem: Send + Sync {
 
     /// Why its nodes cannot run in this process, if they cannot.
     fn not_simulated(&self) -> Option<proxmesh_common::Error> {
+        None
+    }
+
+    /// Why no other method than the default one can run this input.
+    fn only_by_default_method(&self) -> Option<String> {
+        None
+    }
+
+    /// The number of nodes among which a limit is dealt out, if it is to stay whole when some are off.
+    fn limit_holders(&self) -> Option<usize> {
+        None
+    }
+
+    /// The site, if the nodes share a hard limit by allowances.
+    fn live(&self) -> Option<&dyn LiveSite> {
         None
     }
 

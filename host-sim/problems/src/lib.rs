@@ -6,6 +6,7 @@ pub mod central;
 pub mod example;
 mod interface;
 pub mod kinds;
+pub mod live;
 mod log;
 mod magnitude;
 mod numbers;

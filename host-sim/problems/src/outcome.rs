@@ -31,6 +31,8 @@ pub struct Outcome {
     pub review: Review,
     /// Why the last step has no central solution, if it has none.
     pub unsolvable: Option<Unsolvable>,
+    /// What was drawn, under a hard limit.
+    pub delivery: Option<crate::live::Delivery>,
 }
 
 /// How a run ended. Each text names the cause.

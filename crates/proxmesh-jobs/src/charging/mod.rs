@@ -2,12 +2,15 @@
 
 mod car;
 mod level;
+mod visits;
 
 use proxmesh_math::share::Dual;
 use proxmesh_math::{Buffer, BuildError, Cost, Packed, Real, Recipe, Storage};
 use serde::{Deserialize, Serialize};
 
 use self::car::Car;
+use self::visits::Visits;
+pub use self::visits::VisitsParameters;
 use crate::parameters::{in_range, require, unpack};
 use crate::{BuildJob, Job};
 
@@ -59,14 +62,18 @@ impl<'a> ChargingParameters<'a> {
 /// plan gives the car its energy in every round, whatever the others do. The storage needs room for
 /// an unknown per slot.
 pub struct Charging<T: Real, S: Storage> {
-    dual: Dual<T, S, Car<T, S>>,
+    dual: Dual<T, S, Visits<T, S>>,
     unit: f64,
 }
 
 impl<T: Real, S: Storage> Charging<T, S> {
     /// The job, whose first plan spreads the energy over the whole stay.
     pub fn new(parameters: &ChargingParameters<'_>) -> Result<Self, BuildError> {
-        let ChargingParameters { unit, ceilings, demand, objective } = *parameters;
+        Self::with_visits(VisitsParameters { total: *parameters, visits: Packed::new(&[]) })
+    }
+
+    fn with_visits(parameters: VisitsParameters<'_>) -> Result<Self, BuildError> {
+        let ChargingParameters { unit, ceilings, demand, objective } = parameters.total;
         let (slots, most) = (ceilings.len(), ceilings.iter().sum::<f64>());
         require(slots > 0 && unit > 0.0 && unit.is_finite())?;
         require(ceilings.iter().all(|ceiling| ceiling >= 0.0))?;
@@ -81,13 +88,16 @@ impl<T: Real, S: Storage> Charging<T, S> {
         };
         let car =
             Car { ceilings: unpack(ceilings, slots)?, demand: T::of(demand), tariff, allowance };
-        Ok(Self { dual: Dual::new(car)?, unit })
+        Ok(Self { dual: Dual::new(Visits::new(car, parameters.visits)?)?, unit })
     }
 }
 
 impl<T: Real, S: Storage> BuildJob<T> for Charging<T, S> {
     fn build(recipe: Recipe<'_>) -> Result<Self, BuildError> {
-        Self::new(&recipe.decode(ChargingParameters::CODE)?)
+        match recipe.code {
+            VisitsParameters::CODE => Self::with_visits(recipe.decode(recipe.code)?),
+            _ => Self::new(&recipe.decode(ChargingParameters::CODE)?),
+        }
     }
 }
 

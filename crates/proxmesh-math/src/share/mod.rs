@@ -76,6 +76,12 @@ pub trait Share<T: Real> {
         budget: Budget<T>,
     ) -> Solution<T>;
 
+    /// The node's part of a limit that is the same in all sums, for a method to change.
+    #[doc(hidden)]
+    fn part_of_limit(&mut self) -> Option<&mut T> {
+        None
+    }
+
     /// By how much g(x) + `offset` misses its worst limit or balance; for a peak, its largest entry.
     fn excess(&self, offset: &[T], plan: &[T]) -> T {
         let sums = self.sums();

@@ -35,6 +35,11 @@ impl Run<'_> {
             self.outcome.trace.iter().try_for_each(|point| trace_row(&mut table, point))?;
             table.finish()
         })?;
+        if let Some(delivery) = &self.outcome.delivery {
+            let problem = &*self.deployment.problem;
+            folder
+                .add("drawn.csv", |file| super::delivery::write_drawn(file, problem, delivery))?;
+        }
         folder.add_text("report.html", &page::run_page(self).html())?;
         folder.add_json("summary.json", self.summary)
     }

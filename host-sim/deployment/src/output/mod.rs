@@ -1,6 +1,7 @@
 //! The files that a run leaves behind, and the figures in them.
 
 mod advice;
+mod delivery;
 mod energy;
 mod files;
 mod layout;

@@ -134,6 +134,9 @@ pub struct Summary {
     pub advice: Option<String>,
     /// Where positions are measured from, if `nodes` has latitudes and longitudes.
     pub origin: Option<proxmesh_problems::Degrees>,
+    /// What was drawn, under a hard limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delivery: Option<proxmesh_problems::live::DeliveryFigures>,
 }
 
 /// Some steps in which a cost with several minima had the nodes in one, and its least in another.
@@ -162,8 +165,19 @@ impl Summary {
         let (traffic, review) = (outcome.traffic, &outcome.review);
         let accuracy =
             Self::accuracy(status, outcome, deployment.rounds, deployment.problem.error_measure());
+        let delivery = outcome.delivery.as_ref().map(|delivery| delivery.figures);
+        let accuracy = match delivery {
+            Some(figures) => Self {
+                error: Some(figures.undelivered),
+                error_is: "the share of the energy that is left undelivered".to_owned(),
+                violation: figures.excess().or(Some(0.0)),
+                limits_hold: figures.excess().is_none(),
+                ..accuracy
+            },
+            None => accuracy,
+        };
         let advice = match (accuracy.relative_error, &outcome.unsolvable) {
-            _ if status != Ending::Ok || accuracy.is_sound() => None,
+            _ if status != Ending::Ok || accuracy.is_sound() || delivery.is_some() => None,
             _ if accuracy.central_jumps().is_some() => None,
             _ if accuracy
                 .other_minimum
@@ -202,6 +216,7 @@ impl Summary {
             unknowns: deployment.problem.unknowns(),
             energy: Energy::new(deployment.power, outcome),
             origin: deployment.problem.origin(),
+            delivery,
             ..accuracy
         }
     }

@@ -21,6 +21,8 @@ impl Summary {
     /// The status, and whether a run that is `ok` also got close.
     pub fn standing(&self) -> &'static str {
         match self.status {
+            Ending::Ok if self.delivery.is_some() && self.limits_hold => "ok",
+            Ending::Ok if self.delivery.is_some() => "ok, over a limit",
             Ending::Ok if self.relative_error.is_none() => "ok, not judged",
             Ending::Ok if self.close_from_round.is_none() => "ok, not close",
             Ending::Ok if !self.limits_hold => "ok, over a limit",
@@ -32,7 +34,9 @@ impl Summary {
     pub fn verdict(&self) -> (Tone, String) {
         let cause = self.cause.as_deref().unwrap_or_default().trim_end_matches('.');
         let (mut tone, mut text) = match self.status {
-            Ending::Ok => self.closeness(),
+            Ending::Ok => {
+                self.delivery.as_ref().map_or_else(|| self.closeness(), super::delivery::verdict)
+            }
             Ending::Diverged => (Tone::Bad, format!("The run diverged: {cause}.")),
             Ending::Infeasible => (Tone::Bad, format!("The problem is infeasible: {cause}.")),
             Ending::Split => (Tone::Bad, format!("The network is split: {cause}.")),
@@ -93,7 +97,7 @@ impl Summary {
 
     /// How good a fit, how close, how soon, and at what cost on the air and in the battery.
     pub fn facts(&self) -> Vec<Fact> {
-        let mut facts = Vec::new();
+        let mut facts: Vec<_> = self.delivery.iter().flat_map(super::delivery::facts).collect();
         let mut add = |name, value, detail| facts.push(Fact { name, value, detail });
         if let Some(misfit) = self.misfit {
             // A regression's error is in units of x, and its misfit in those of y.
@@ -106,7 +110,7 @@ impl Summary {
             let detail = "of error at a node that is predicted from the others (RMS)".to_owned();
             add("Prediction", format!("{} {}", rounded(error), self.error_unit), detail);
         }
-        if let Some(error) = self.error {
+        if let Some(error) = self.error.filter(|_| self.delivery.is_none()) {
             let distance = format!("{} {}", rounded(error), self.error_unit);
             add("How close", distance, format!("from the central solution ({})", self.error_is));
         }

@@ -1,7 +1,7 @@
 //! Compares a scenario with what its method assumes.
 
 use proxmesh_common::Result;
-use proxmesh_methods::{Convexity, CostFacts, Coupling, Facts, Profile};
+use proxmesh_methods::{Convexity, CostFacts, Coupling, Facts, Links, Profile};
 use proxmesh_problems::Problem;
 use proxmesh_tables::scenario::Scenario;
 
@@ -14,6 +14,11 @@ pub(super) fn check(
     problem: &dyn Problem,
     cost: &CostFacts,
 ) -> Result<()> {
+    let is_default = method.profile.links == Links::Chosen;
+    if let Some(cause) = problem.only_by_default_method().filter(|_| !is_default) {
+        let cause = format!("`{}` cannot run this, since {cause}; `auto` can", method.name);
+        return Err(scenario.method.error("name", cause));
+    }
     if method.profile.suits(cost) {
         return match problem.not_convex().filter(|_| method.profile.convexity != Convexity::Any) {
             Some(cause) => {

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use proxmesh_common::Result;
 use proxmesh_engine::heap::{Heap, OwnedRecipe};
+use proxmesh_methods::census::CensusParameters;
 use proxmesh_methods::{Catalogued, Coupling, Facts, Profile, Visitor, visit_catalogue};
 use proxmesh_problems::{Problem, Scaling, SharedValues};
 use proxmesh_tables::scenario::{Scenario, Section};
@@ -79,6 +80,12 @@ impl Entry {
     pub fn plan(&self, section: &Section, facts: &Facts) -> Result<MethodPlan> {
         (self.planner)(self.code, section, facts)
     }
+}
+
+/// The recipe of a method beside which the nodes count themselves, to keep a limit whole.
+pub(super) fn with_census(method: &OwnedRecipe, nodes: usize, holders: usize) -> OwnedRecipe {
+    let (nodes, holders, method) = (nodes as u32, holders as u32, method.borrow());
+    OwnedRecipe::new(CensusParameters::CODE, &CensusParameters { nodes, holders, method })
 }
 
 struct Entries(Vec<Entry>);

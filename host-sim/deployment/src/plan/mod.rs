@@ -9,6 +9,7 @@ mod discovery;
 pub(crate) mod faults;
 mod frozen;
 mod links;
+mod live;
 mod methods;
 mod packing;
 mod power;
@@ -114,7 +115,10 @@ impl Deployment {
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let (conditions, network) = conditions::read(&scenario.network)?;
-        let (network, run) = (NetworkKeys::read(&network)?, RunKeys::read(&scenario.run)?);
+        let (mut network, mut run) = (NetworkKeys::read(&network)?, RunKeys::read(&scenario.run)?);
+        if let Some(site) = problem.live() {
+            live::fit_rounds(site, scenario, &mut network, &mut run)?;
+        }
         let method = Entry::of(scenario)?;
         let is_default = method.profile.links == Links::Chosen;
         let scaling = if is_default { Scaling::Conditioned } else { Scaling::AsGiven };
@@ -170,6 +174,12 @@ impl Deployment {
         };
         facts.graph.rounding = packing::rounding(format);
         let mut planned = method.plan(&scenario.method, &facts)?;
+        if let Some(site) = problem.live() {
+            let settled = live::Settled { nodes: members.len(), rounds, conditions: &conditions };
+            planned.recipe = live::recipe(site, scenario, settled, &mut shared, warnings)?;
+        } else if let Some(holders) = problem.limit_holders() {
+            planned.recipe = methods::with_census(&planned.recipe, members.len(), holders);
+        }
         if let Some(frozen) = frozen {
             planned.recipe = frozen.method.clone();
         }
@@ -259,6 +269,9 @@ impl Deployment {
 
     /// The time from one reading of a real node to the next, unless the user gives another.
     pub fn sample_period(&self) -> Duration {
+        if let Some(site) = self.problem.live() {
+            return Duration::from_millis(site.lease_ms().into());
+        }
         Duration::from_micros(self.settings.period.into()) * self.rounds.min(MOST_ROUNDS_PER_SAMPLE)
     }
 

@@ -2,6 +2,7 @@
 
 use proxmesh_builtin::estimate_scale;
 use proxmesh_engine::heap::OwnedRecipe;
+use proxmesh_jobs::{ChargingParameters, VisitsParameters};
 use proxmesh_methods::{CostFacts, Coupling, GraphFacts};
 use proxmesh_node::Settings;
 use proxmesh_problems::SharedValues;
@@ -19,7 +20,11 @@ pub(super) fn fingerprint(
     jobs: &[OwnedRecipe],
     shared: &SharedValues,
 ) -> Fingerprint {
-    let job = jobs.first().map(|job| job.borrow().code);
+    let job = jobs.first().map(|job| match job.borrow().code {
+        // A charger that gains a visit still runs the same job.
+        VisitsParameters::CODE => ChargingParameters::CODE,
+        code => code,
+    });
     let period = (settings.keep_step || settings.low_power).then_some(settings.period);
     // The size of the table sets the mixing weights.
     let table = settings.discovery.map(|limits| limits.table);

@@ -1,5 +1,6 @@
 //! Runs a deployment: readings in, estimates and scores out.
 
+mod live;
 mod verdict;
 
 use std::ops::ControlFlow;
@@ -7,6 +8,7 @@ use std::ops::ControlFlow;
 use proxmesh_builtin::configured;
 use proxmesh_common::{Error, Result};
 use proxmesh_engine::{Captured, Device, Mesh, Radio, RadioTime, Report};
+use proxmesh_problems::live::Loads;
 use proxmesh_problems::outcome::{Edge, Outcome, StateCounts, Status, StepRecord, TracePoint};
 use proxmesh_problems::{Judge, Unsolvable};
 
@@ -108,6 +110,8 @@ impl Deployment {
             mesh,
             observer,
             judge: self.problem.judge(),
+            loads: self.problem.live().map(|site| site.loads()),
+            must_repeat: false,
             awake_since: vec![None; self.problem.nodes().len()],
             faults: &self.faults,
             latecomers: Vec::new(),
@@ -144,6 +148,10 @@ struct Run<'a, 'o> {
     observer: &'o mut Observer<'o>,
     mesh: Mesh<dyn Device + Send>,
     judge: Box<dyn Judge + 'a>,
+    /// What the nodes control, under a hard limit. It gives them their readings.
+    loads: Option<Box<dyn Loads + 'a>>,
+    /// Whether a node or a time step has started since it last did.
+    must_repeat: bool,
     awake_since: Vec<Option<usize>>,
     /// Those that are still to strike.
     faults: &'a [Fault],
@@ -217,8 +225,10 @@ impl Run<'_, '_> {
     fn feed(&mut self, node: usize, step: usize) {
         let (problem, device) = (&self.deployment.problem, self.mesh.device_mut(node));
         device.begin_sample(problem.seconds(step));
-        problem.readings(step, node, &mut |reading| device.observe(reading));
-        self.is_solved = None;
+        if self.loads.is_none() {
+            problem.readings(step, node, &mut |reading| device.observe(reading));
+        }
+        (self.is_solved, self.must_repeat) = (None, true);
     }
 
     fn live(&self) -> Vec<usize> {
@@ -237,6 +247,15 @@ impl Run<'_, '_> {
                 self.halfway = self.mesh.radio_time();
             }
             self.strike(step)?;
+            let Deployment { members, settings, .. } = self.deployment;
+            if let Some(loads) = &mut self.loads {
+                live::inform(
+                    &mut **loads,
+                    &mut self.mesh,
+                    members,
+                    std::mem::take(&mut self.must_repeat),
+                );
+            }
             if self.is_large() {
                 self.mesh.run_round_on(rayon::current_num_threads())?;
             } else {
@@ -244,6 +263,9 @@ impl Run<'_, '_> {
             }
             if let Some(sniffer) = &mut self.sniffer {
                 self.mesh.captured().iter().try_for_each(sniffer)?;
+            }
+            if let Some(loads) = &mut self.loads {
+                live::obey(&mut **loads, &mut self.mesh, members, settings.period)?;
             }
             let round = self.mesh.round();
             if let Some((node, cause)) = self.mesh.failure() {
@@ -337,6 +359,7 @@ impl Run<'_, '_> {
         self.outcome.radio_time = self.mesh.radio_time();
         let halves = self.outcome.radio_time.iter().zip(&self.halfway);
         self.outcome.late_radio_time = halves.map(|(whole, early)| whole.since(early)).collect();
+        self.outcome.delivery = self.loads.map(Loads::finish);
         // The nodes go first, so that what follows adds nothing to the peak of memory.
         let radio = self.mesh.into_radio();
         self.outcome.edges = edges(self.deployment, &reports);

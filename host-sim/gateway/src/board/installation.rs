@@ -25,11 +25,12 @@ struct Candidate {
     check: fn(&Config<'_>) -> Result<(), ConfigError>,
 }
 
-const IMAGES: [Candidate; 7] = [
+const IMAGES: [Candidate; 8] = [
     Candidate { name: FIELD, check: images::Field::check },
     Candidate { name: "locate", check: images::Locate::check },
     Candidate { name: "regression", check: images::Regression::check },
     Candidate { name: "charging", check: images::Charging::check },
+    Candidate { name: "charger", check: images::Charger::check },
     Candidate { name: "program", check: images::Program::check },
     Candidate { name: "resource", check: images::Resource::check },
     Candidate { name: "partitioned", check: images::Partitioned::check },

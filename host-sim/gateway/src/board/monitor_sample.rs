@@ -55,9 +55,11 @@ impl MonitorSample {
 
     /// Asks the board for its status, its estimate and its neighbours.
     pub fn take(console: &mut Console) -> Result<Self, Fault> {
+        // Taken first, so that a charger's figure never seems to be valid for longer than it is.
+        let time = Timestamp::now();
         let (status, Report { estimate, neighbours, health, .. }) = console.report()?;
         let devices = console.devices()?;
-        Ok(Self { time: Timestamp::now(), status, devices, estimate, neighbours, health })
+        Ok(Self { time, status, devices, estimate, neighbours, health })
     }
 
     /// Each neighbour's id, and the share of its frames that arrive.

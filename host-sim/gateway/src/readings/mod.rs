@@ -13,7 +13,7 @@ use proxmesh_deployment::plan::Deployment;
 use proxmesh_engine::Device;
 use proxmesh_problems::Problem;
 use proxmesh_tables::limits::MAX_FILE_BYTES;
-use proxmesh_tables::{NodeName, Time, TimelineBuilder, read_bytes};
+use proxmesh_tables::{NodeName, Time, TimeStyle, TimelineBuilder, read_bytes};
 
 use self::form::{Entry, Form, Reading};
 
@@ -61,6 +61,8 @@ struct Live {
     rows_add_up: bool,
     /// The `time` of the step that further rows may join.
     open_step: Option<Time>,
+    /// Whether steps go by this machine's date and time, as a tariff does.
+    is_dated: bool,
 }
 
 impl Readings {
@@ -102,7 +104,16 @@ impl Readings {
         let (mut form, id) = (Form::of(problem, member)?, problem.nodes()[member]);
         if path == Path::new("-") {
             let rows_add_up = form.rows_add_up();
-            let live = Live { entries: stream::start(form)?, rows_add_up, open_step: None };
+            let tariff_start = problem.live().and_then(|site| site.tariff_start());
+            let style = tariff_start.map_or(TimeStyle::Seconds, Time::style);
+            if style == TimeStyle::Local {
+                warnings.warn(
+                    "`problem.start` has no time zone, so the prices go by UTC; give it one, as in \
+                     2025-03-10T12:00:00+01:00",
+                );
+            }
+            let (entries, is_dated) = (stream::start(form)?, style != TimeStyle::Seconds);
+            let live = Live { entries, rows_add_up, open_step: None, is_dated };
             return Ok(Self { source: Source::Live(live), period, due: Duration::ZERO });
         }
         let bytes =
@@ -165,7 +176,7 @@ impl Readings {
                     self.due = now + self.period;
                 } else if now >= self.due {
                     // An empty step, in which readings that are too old go.
-                    node.begin_sample(now.as_secs_f64());
+                    node.begin_sample(live.seconds(now));
                     (live.open_step, self.due) = (None, now + self.period);
                 }
             }
@@ -175,6 +186,15 @@ impl Readings {
 }
 
 impl Live {
+    /// The time on the readings' clock.
+    fn seconds(&self, now: Duration) -> f64 {
+        if self.is_dated {
+            jiff::Timestamp::now().as_duration().as_secs_f64()
+        } else {
+            now.as_secs_f64()
+        }
+    }
+
     /// Says whether any reading has come.
     fn feed(&mut self, now: Duration, node: &mut dyn Sink) -> Result<bool> {
         let mut has_come = false;
@@ -183,7 +203,7 @@ impl Live {
             let Some(reading) = entry.reading else { continue };
             let step = Some(entry.time.unwrap_or(Time::ZERO));
             if std::mem::replace(&mut self.open_step, step) != step || !self.rows_add_up {
-                node.begin_sample(now.as_secs_f64());
+                node.begin_sample(self.seconds(now));
             }
             node.observe(&reading);
             has_come = true;

@@ -42,8 +42,8 @@ seed = 1                     # the same seed loses the same frames
 
 const CARS: u32 = 20;
 
-/// The time that is this many hours after the start, to the minute.
-fn time(hours: f64) -> String {
+/// The time that is this many hours after noon of the first day, to the minute.
+pub(super) fn time(hours: f64) -> String {
     let minutes = (60.0 * (12.0 + hours)) as u32;
     format!("2025-03-{} {:02}:{:02}", 10 + minutes / 1440, minutes / 60 % 24, minutes % 60)
 }

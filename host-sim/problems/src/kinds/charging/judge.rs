@@ -4,13 +4,17 @@ use proxmesh_common::error::list;
 use proxmesh_common::number::rounded;
 use proxmesh_math::vector::{dot, largest};
 
-use super::Charging;
+use super::{Car, Charging, SilentNodes};
 use crate::answer::{Answer, BeforeAndAfter, Review};
 use crate::central::Qp;
 use crate::{Judge, Score, Unsolvable};
 
 /// Powers that differ by less than this share of the peak count as equal.
 const ROUNDING: f64 = 1e-7;
+
+const HOLDING_BACK: &str = "A silent node may only be cut off, so the others take of its part of \
+    the limit no more than their cars need. With `problem.silent_nodes = \"off\"` they also use it \
+    to lower the bill.";
 
 pub(super) struct ChargingJudge<'a> {
     charging: &'a Charging,
@@ -32,34 +36,33 @@ impl<'a> ChargingJudge<'a> {
         prices: Option<&[f64]>,
         limit: f64,
     ) -> Result<(), Unsolvable> {
-        let (cars, slots) = (&self.charging.cars, self.charging.horizon.slots);
-        let present = |&node: &usize| {
-            (0..slots).filter(move |&slot| cars[node].ceilings[slot] > 0.0).map(move |k| (node, k))
-        };
-        let unknowns: Vec<_> = live.iter().flat_map(present).collect();
-        let unit = live.iter().map(|&node| cars[node].demand).fold(f64::MIN_POSITIVE, f64::max);
+        let (chargers, slots) = (&self.charging.chargers, self.charging.horizon.slots);
+        let at = |&node: &usize| chargers[node].cars.iter().map(move |car| (node, car));
+        let cars: Vec<_> = live.iter().flat_map(at).collect();
+        let present = |index: usize| cars[index].1.slots().map(move |slot| (index, slot));
+        let unknowns: Vec<_> = (0..cars.len()).flat_map(present).collect();
+        let unit = cars.iter().map(|(_, car)| car.demand).fold(f64::MIN_POSITIVE, f64::max);
         let (peak, mut program) = (unknowns.len(), Qp::new(unknowns.len() + 1));
         let (mut by_car, mut by_slot) = (vec![vec![]; cars.len()], vec![vec![(peak, -1.0)]; slots]);
         let price_unit = prices.map_or(1.0, largest).max(f64::MIN_POSITIVE);
-        for (k, &(node, slot)) in unknowns.iter().enumerate() {
-            let car = &cars[node];
+        for (k, &(index, slot)) in unknowns.iter().enumerate() {
+            let (_, car) = cars[index];
             program.constrain([(k, 1.0)], 0.0, car.ceilings[slot].min(2.0 * car.demand) / unit);
             program.linear[k] = prices.map_or(0.0, |prices| prices[slot] / price_unit);
-            by_car[node].push((k, 1.0));
+            by_car[index].push((k, 1.0));
             by_slot[slot].push((k, 1.0));
         }
-        for &node in live {
-            let demand = cars[node].demand / unit;
-            program.constrain(std::mem::take(&mut by_car[node]), demand, demand);
+        for ((_, car), terms) in cars.iter().zip(by_car) {
+            program.constrain(terms, car.demand / unit, car.demand / unit);
         }
         by_slot.into_iter().for_each(|terms| program.constrain(terms, f64::NEG_INFINITY, 0.0));
-        program.constrain([(peak, 1.0)], 0.0, (limit / unit).min(2.0 * live.len() as f64));
+        program.constrain([(peak, 1.0)], 0.0, (limit / unit).min(2.0 * cars.len() as f64));
         program.linear[peak] = if prices.is_some() { 0.0 } else { 1.0 };
 
         let powers = program.solve().or(Err(Unsolvable::Undecided))?;
-        self.plans = vec![vec![0.0; slots]; cars.len()];
-        for (&(node, slot), power) in unknowns.iter().zip(powers) {
-            self.plans[node][slot] = unit * power;
+        self.plans = vec![vec![0.0; slots]; chargers.len()];
+        for (&(index, slot), power) in unknowns.iter().zip(powers) {
+            self.plans[cars[index].0][slot] += unit * power;
         }
         self.total = self.charging.total(self.plans.iter().map(|plan| plan.iter().copied()));
         Ok(())
@@ -68,17 +71,16 @@ impl<'a> ChargingJudge<'a> {
     /// Names the cars and the slots that set the least peak, which was just found.
     ///
     /// An interior-point solution touches the peak only where every optimal plan does.
-    fn bottleneck(&self, limit: f64, is_whole: bool) -> Unsolvable {
+    fn bottleneck(&self, limit: f64) -> Unsolvable {
         let (Charging { roster, horizon, .. }, peak) = (self.charging, largest(&self.total));
         let slots = 0..horizon.slots;
         let full: Vec<_> = slots.filter(|&slot| self.total[slot] >= peak * (1.0 - 1e-5)).collect();
         let charges = |plan: &[f64]| full.iter().any(|&slot| plan[slot] > 1e-5 * peak);
         let cars: Vec<_> = roster.iter().zip(&self.plans).filter(|(_, of)| charges(of)).collect();
         let (from, to) = (horizon.time(full[0]), horizon.time(full[full.len() - 1] + 1));
-        let whose = if is_whole { "the limit" } else { "the live nodes' part of the limit" };
         let who = if cars.len() == 1 { "node" } else { "nodes" };
         Unsolvable::Infeasible(format!(
-            "{whose}, {} kW, is too low: between {from} and {to} it takes {} kW to charge {who} {}",
+            "the limit, {} kW, is too low: between {from} and {to} it takes {} kW to charge {who} {}",
             rounded(limit),
             // Rounded up, so that it can be used as the limit.
             (peak * (1.0 - ROUNDING) * 1e3).ceil() / 1e3,
@@ -91,19 +93,16 @@ impl Judge for ChargingJudge<'_> {
     fn solve(&mut self, _: usize, awake_since: &[Option<usize>]) -> Result<(), Unsolvable> {
         let charging = self.charging;
         let is_live =
-            |&node: &usize| awake_since[node].is_some() && charging.cars[node].demand > 0.0;
-        let live: Vec<_> = (0..charging.cars.len()).filter(is_live).collect();
+            |&node: &usize| awake_since[node].is_some() && !charging.chargers[node].cars.is_empty();
+        let live: Vec<_> = (0..charging.chargers.len()).filter(is_live).collect();
         if live.is_empty() {
             return Err(Unsolvable::Undetermined);
         }
-        // A node that is off takes its allowance with it.
-        let customers = charging.customers().count();
-        let present = if charging.prices.is_some() { live.len() } else { customers };
-        let limit = charging.limit.unwrap_or(f64::INFINITY) * present as f64 / customers as f64;
+        let limit = charging.limit.unwrap_or(f64::INFINITY);
         self.optimize(&live, None, f64::INFINITY)?;
         let least = largest(&self.total);
         if least > limit * (1.0 + ROUNDING) {
-            return Err(self.bottleneck(limit, present == customers));
+            return Err(self.bottleneck(limit));
         }
         match &charging.prices {
             Some(prices) => self.optimize(&live, Some(prices), limit.max(least * (1.0 + ROUNDING))),
@@ -142,8 +141,11 @@ impl Judge for ChargingJudge<'_> {
 
     fn review(&self, estimates: &[Option<Vec<f64>>]) -> Review {
         let charging = self.charging;
-        let live = charging.cars.iter().zip(estimates).filter(|(_, plan)| plan.is_some());
-        let before = charging.total(live.map(|(car, _)| car.uncoordinated()));
+        let cars = |is_on: bool| {
+            let chargers = charging.chargers.iter().zip(estimates);
+            chargers.filter(move |(_, plan)| plan.is_some() == is_on).flat_map(|(it, _)| &it.cars)
+        };
+        let before = charging.total(cars(true).map(Car::uncoordinated));
         let after = charging.total(estimates.iter().flatten().map(|plan| plan.iter().copied()));
         let hours = charging.horizon.slot_hours();
         let bill = charging.prices.as_ref().map(|prices| BeforeAndAfter {
@@ -151,6 +153,10 @@ impl Judge for ChargingJudge<'_> {
             after: hours * dot(prices, &after),
         });
         let peak = BeforeAndAfter { before: largest(&before), after: largest(&after) };
-        Review { answer: Some(Answer::Charging { peak, bill }), ..Review::default() }
+        let holds_back = charging.deals_out_limit()
+            && charging.silent_nodes == SilentNodes::Cut
+            && cars(false).next().is_some();
+        let obstacle = holds_back.then(|| HOLDING_BACK.to_owned());
+        Review { answer: Some(Answer::Charging { peak, bill }), obstacle, ..Review::default() }
     }
 }

@@ -1,8 +1,10 @@
 //! The `charging` problem: cars on one supply plan the least peak, or the least bill under a limit.
 
+mod charger;
 mod example;
 mod horizon;
 mod judge;
+mod live;
 mod picture;
 mod plan;
 mod prices;
@@ -14,29 +16,42 @@ use proxmesh_tables::scenario::Section;
 use proxmesh_tables::{Roster, TableSource};
 use serde::Deserialize;
 
+use self::charger::{Car, Charger};
 use self::horizon::Horizon;
-use self::visits::{Car, MOST_POWER};
+use self::visits::{MOST_POWER, Rules, ShortVisits, Visits};
 use super::Kind;
 use crate::outcome::Outcome;
 use crate::picture::Scene;
 use crate::settings::positive;
 use crate::{EstimateRow, JobPlan, Judge, Problem, RowLayout, Scaling, SharedValues};
 
-pub(super) const KIND: Kind = Kind { name: "charging", load, examples: &[example::EXAMPLE] };
+pub(super) const KIND: Kind =
+    Kind { name: "charging", load, examples: &[example::EXAMPLE, live::example::EXAMPLE] };
 
 #[derive(Deserialize)]
 struct Settings {
     visits: TableSource,
-    #[serde(default)]
-    objective: Objective,
+    objective: Option<Objective>,
+    short_visits: Option<ShortVisits>,
+    silent_nodes: Option<SilentNodes>,
 }
 
-#[derive(Clone, Copy, Default, Deserialize)]
+/// `problem.silent_nodes`: what a plan assumes of nodes that are no longer heard.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SilentNodes {
+    /// They may still draw, so the others take of their part of the limit only what they must.
+    Cut,
+    /// They draw nothing, so the others plan with the whole limit.
+    Off,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Objective {
-    #[default]
     Peak,
     Cost,
+    Soonest,
 }
 
 struct Charging {
@@ -45,20 +60,27 @@ struct Charging {
     times: Vec<String>,
     roster: Roster,
     /// In the order of `roster`.
-    cars: Vec<Car>,
+    chargers: Vec<Charger>,
     /// Per kWh in each slot. Without them the objective is the peak.
     prices: Option<Vec<f64>>,
     /// In kW.
     limit: Option<f64>,
+    silent_nodes: SilentNodes,
 }
 
 fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> {
     let mut section = section.clone();
+    if section.take("live")? == Some(true) {
+        return live::load(section, warnings);
+    }
     let horizon = Horizon::take(&mut section)?;
     let (max_power, limit) = (power(&mut section, "max_power")?, power(&mut section, "limit")?);
     let prices = horizon.take_prices(&mut section, warnings)?;
     let settings: Settings = section.parse()?;
-    let prices = match (settings.objective, prices) {
+    let prices = match (settings.objective.unwrap_or(Objective::Peak), prices) {
+        (Objective::Soonest, _) => {
+            return Err(section.error("objective", "`soonest` needs `live = true`"));
+        }
         (Objective::Cost, None) => return Err(section.missing("prices")),
         (Objective::Peak, Some(_)) => {
             warnings.warn(section.error("prices", "not used, since the objective is the peak"));
@@ -66,13 +88,18 @@ fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> 
         }
         (_, prices) => prices,
     };
-    let (roster, cars) = visits::read(&section, &settings.visits, &horizon, max_power, warnings)?;
-    if cars.iter().all(|car| car.demand == 0.0) {
+    let short_visits = settings.short_visits.unwrap_or(ShortVisits::Refuse);
+    let rules = Rules { max_power, short_visits, live_stay: None };
+    let Visits { roster, by_node, .. } =
+        visits::read(&section, &settings.visits, &horizon, rules, warnings)?;
+    let chargers: Vec<_> = by_node.iter().map(|visits| Charger::new(visits, &horizon)).collect();
+    if chargers.iter().all(|charger| charger.cars.is_empty()) {
         return Err(section.error("visits", "no car needs any energy in the horizon"));
     }
 
     let times = (0..horizon.slots).map(|slot| horizon.time(slot).to_string()).collect();
-    Ok(Box::new(Charging { horizon, times, roster, cars, prices, limit }))
+    let silent_nodes = settings.silent_nodes.unwrap_or(SilentNodes::Cut);
+    Ok(Box::new(Charging { horizon, times, roster, chargers, prices, limit, silent_nodes }))
 }
 
 fn power(section: &mut Section, key: &'static str) -> Result<Option<f64>> {
@@ -86,8 +113,13 @@ fn power(section: &mut Section, key: &'static str) -> Result<Option<f64>> {
 
 impl Charging {
     /// The nodes that have energy to get. The limit is dealt out evenly among them.
-    fn customers(&self) -> impl Iterator<Item = &Car> + Clone {
-        self.cars.iter().filter(|car| car.demand > 0.0)
+    fn customers(&self) -> impl Iterator<Item = &Charger> + Clone {
+        self.chargers.iter().filter(|charger| !charger.cars.is_empty())
+    }
+
+    /// Whether each of them is given a part of the limit. The least peak needs none.
+    fn deals_out_limit(&self) -> bool {
+        self.limit.is_some() && self.prices.is_some()
     }
 
     /// The sum of these plans, slot by slot.
@@ -106,7 +138,7 @@ impl Problem for Charging {
     }
 
     fn is_relay(&self, node: usize) -> bool {
-        self.cars[node].demand == 0.0
+        self.chargers[node].cars.is_empty()
     }
 
     fn steps(&self) -> usize {
@@ -121,6 +153,19 @@ impl Problem for Charging {
 
     fn plan(&self, scaling: Scaling, shared: &mut SharedValues) -> JobPlan {
         plan::plan(self, scaling, shared)
+    }
+
+    fn limit_holders(&self) -> Option<usize> {
+        let is_counted = self.deals_out_limit() && self.silent_nodes == SilentNodes::Off;
+        is_counted.then(|| self.customers().count())
+    }
+
+    fn only_by_default_method(&self) -> Option<String> {
+        if self.limit_holders().is_some() {
+            return Some("`problem.silent_nodes` is \"off\"".to_owned());
+        }
+        let node = self.chargers.iter().position(|charger| charger.cars.len() > 1)?;
+        Some(format!("node {} has several visits", self.roster.name(node)))
     }
 
     fn judge(&self) -> Box<dyn Judge + '_> {
@@ -144,7 +189,8 @@ impl Problem for Charging {
             slot_hours: self.horizon.slot_hours(),
             limit: self.limit,
             prices: self.prices.clone(),
-            uncoordinated: self.total(self.cars.iter().map(Car::uncoordinated)),
+            uncoordinated: self
+                .total(self.chargers.iter().flat_map(|it| &it.cars).map(Car::uncoordinated)),
         };
         picture::add(page, Scene { problem: self, outcome }, &supply);
     }

@@ -1,14 +1,14 @@
 //! Each car's job, and the sizes that the methods plan from.
 
 use proxmesh_engine::heap::OwnedRecipe;
-use proxmesh_jobs::{ChargingObjective, ChargingParameters};
+use proxmesh_jobs::{ChargingObjective, ChargingParameters, VisitsParameters};
 use proxmesh_math::Packed;
 use proxmesh_math::share::Sums;
 use proxmesh_methods::CostFacts;
 
-use super::{Car, Charging};
+use super::{Car, Charger, Charging};
 use crate::magnitude::power_of_two;
-use crate::{JobPlan, Scaling, SharedValues, pack};
+use crate::{JobPlan, Problem, Scaling, SharedValues, pack};
 
 pub(super) fn plan(charging: &Charging, scaling: Scaling, shared: &mut SharedValues) -> JobPlan {
     let customers = charging.customers();
@@ -45,25 +45,40 @@ pub(super) fn plan(charging: &Charging, scaling: Scaling, shared: &mut SharedVal
     // The allowances add up to the limit, so one more car changes them all.
     shared.given("allowance", charging.prices.as_ref().map(|_| allowance));
 
-    let recipe = |car: &Car| {
-        let ceilings = pack(car.ceilings.iter().map(|ceiling| ceiling / unit));
+    shared.given("holders", charging.limit_holders().map(|holders| holders as f64));
+
+    let recipe = |charger: &Charger| {
+        let ceilings = pack(charger.ceilings.iter().map(|ceiling| ceiling / unit));
         let objective = match charging.prices {
             None => ChargingObjective::Peak,
             Some(_) => ChargingObjective::Cost {
                 tariff: Packed::new(&tariff),
-                allowance: if car.demand > 0.0 { allowance / unit } else { 0.0 },
+                allowance: if charger.demand > 0.0 { allowance / unit } else { 0.0 },
             },
         };
-        let (ceilings, demand) = (Packed::new(&ceilings), car.demand / unit);
+        let (ceilings, demand) = (Packed::new(&ceilings), charger.demand / unit);
         let mut parameters = ChargingParameters::new(ceilings, demand);
         parameters.unit = unit;
         parameters.objective = objective;
-        OwnedRecipe::new(ChargingParameters::CODE, &parameters)
+        if charger.cars.len() <= 1 {
+            return OwnedRecipe::new(ChargingParameters::CODE, &parameters);
+        }
+        let visits = pack(charger.cars.iter().flat_map(|car| visit(car, unit)));
+        let parameters = VisitsParameters { total: parameters, visits: Packed::new(&visits) };
+        OwnedRecipe::new(VisitsParameters::CODE, &parameters)
     };
     let (sums, price) = match (&charging.prices, charging.horizon.slots) {
         (Some(_), limits) => (Sums::Bounded { limits, balances: 0 }, typical_markup * per_price),
         (None, count) => (Sums::Peak { slots: count }, 1.0 / slots),
     };
     let facts = CostFacts::of_prices(sums, typical_power / unit, price);
-    JobPlan { recipes: charging.cars.iter().map(recipe).collect(), facts, one_frame: false }
+    JobPlan { recipes: charging.chargers.iter().map(recipe).collect(), facts, one_frame: false }
+}
+
+/// One car, as [`VisitsParameters::visits`] lists it.
+fn visit(car: &Car, unit: f64) -> [f64; 5] {
+    let [first, last] =
+        [car.slots().next(), car.slots().next_back()].map(Option::unwrap_or_default);
+    let [a, b, demand] = [car.ceilings[first], car.ceilings[last], car.demand].map(|it| it / unit);
+    [first as f64, last as f64, a, b, demand]
 }

@@ -1,7 +1,5 @@
 //! The `visits` table: when each car is there, and what it needs.
 
-use std::collections::BTreeMap;
-
 use proxmesh_common::number::rounded;
 use proxmesh_common::{Error, Result, Warnings};
 
@@ -9,6 +7,7 @@ use proxmesh_tables::scenario::Section;
 use proxmesh_tables::{
     Column, Dimension, Expected, Flaw, NodeName, Roster, Row, Table, TableSource, Time, Unit,
 };
+use serde::Deserialize;
 
 use super::horizon::Horizon;
 use crate::magnitude::{measurement, required_measurement};
@@ -16,24 +15,41 @@ use crate::magnitude::{measurement, required_measurement};
 /// No charger gives more, in kW. It keeps every power far inside the range of an `f32`.
 pub(super) const MOST_POWER: f64 = 1e9;
 
-/// One node's stay, slot by slot, in kW.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Car {
-    /// The most mean power in each slot.
-    pub ceilings: Vec<f64>,
-    /// What the slots' powers have to add up to. Zero for a node that only relays.
-    pub demand: f64,
+/// One car at one node. Times are seconds on the table's clock.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Visit {
+    pub arrive: f64,
+    pub depart: f64,
+    /// In kWh, and no more than its stay allows.
+    pub energy: f64,
+    /// In kW.
+    pub max_power: f64,
 }
 
-impl Car {
-    /// Full power from its arrival until it has its energy.
-    pub fn uncoordinated(&self) -> impl Iterator<Item = f64> + '_ {
-        self.ceilings.iter().scan(self.demand, |left, ceiling| {
-            let power = ceiling.min(*left);
-            *left -= power;
-            Some(power)
-        })
-    }
+/// `problem.short_visits`: what becomes of a visit that asks for more than its stay allows.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum ShortVisits {
+    Refuse,
+    Serve,
+}
+
+/// What the scenario says about the rows.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    pub max_power: Option<f64>,
+    pub short_visits: ShortVisits,
+    /// In a live run, the seconds that a car with no departure stays.
+    pub live_stay: Option<f64>,
+}
+
+/// Every node of the table. An idle charger may be what joins two others.
+pub(super) struct Visits {
+    pub roster: Roster,
+    /// Those in the horizon, in the order of time. No two of one node overlap.
+    pub by_node: Vec<Vec<Visit>>,
+    /// Whether all of a node's rows are outside the horizon.
+    pub is_absent: Vec<bool>,
 }
 
 struct Columns {
@@ -53,14 +69,13 @@ struct Flaws {
     too_short: Flaw,
 }
 
-/// Every node of the table. One with no visit in the horizon has no demand.
 pub(super) fn read(
     section: &Section,
     source: &TableSource,
     horizon: &Horizon,
-    max_power: Option<f64>,
+    rules: Rules,
     warnings: &mut Warnings,
-) -> Result<(Roster, Vec<Car>)> {
+) -> Result<Visits> {
     let required = ["node", "arrive", "depart", "energy"];
     let mut table = Table::open(section, "visits", source, Expected::columns(&required))?;
     let columns = Columns {
@@ -73,18 +88,26 @@ pub(super) fn read(
     table.convert(&[columns.energy], Some(Dimension::Energy), Some(Unit::new("kWh")))?;
     table.convert(columns.max_power.as_slice(), Some(Dimension::Power), Some(Unit::new("kW")))?;
     table.warn_unused(warnings);
-    if columns.max_power.is_none() && max_power.is_none() {
+    if columns.max_power.is_none() && rules.max_power.is_none() {
         return Err(section.missing("max_power"));
     }
-    let mut reader = Reader { columns, horizon, max_power, flaws: Flaws::default() };
-    let (roster, mut cars) = (table.roster(reader.columns.node, section)?, BTreeMap::new());
+    let mut reader = Reader { columns, horizon, rules, flaws: Flaws::default() };
+    let roster = table.roster(reader.columns.node, section)?;
+    let mut listed = vec![Vec::<(Visit, _)>::new(); roster.numbers().len()];
+    let mut is_absent = vec![true; listed.len()];
     while let Some(row) = table.next_row()? {
         let id = row.node(reader.columns.node)?;
-        let (Some(node), Some(car)) = (roster.find(&id), reader.visit(&row, &id)?) else {
+        let Some(node) = roster.find(&id) else { continue };
+        let Columns { arrive, depart, energy, .. } = reader.columns;
+        if rules.live_stay.is_some() && [arrive, depart, energy].iter().all(|&it| row.is_gap(it)) {
+            is_absent[node] = false;
             continue;
-        };
-        match cars.get(&node) {
-            Some((earlier, line)) if *earlier == car => {
+        }
+        let Some(visit) = reader.visit(&row, &id)? else { continue };
+        is_absent[node] = false;
+        let overlaps = |other: &Visit| other.arrive < visit.depart && visit.arrive < other.depart;
+        match listed[node].iter().find(|(other, _)| *other == visit || overlaps(other)) {
+            Some((other, line)) if *other == visit => {
                 reader
                     .flaws
                     .repeated
@@ -92,46 +115,46 @@ pub(super) fn read(
             }
             Some((_, line)) => {
                 return Err(row.error(format_args!(
-                    "node {id} already has a visit in the horizon, on {}; a node plans \
-                     one visit, so give each its own id",
+                    "node {id} already has a visit at that time, on {}; a charger takes \
+                     one car at a time, so give each socket its own id",
                     row.refer(*line)
                 )));
             }
-
-            None => _ = cars.insert(node, (car, row.line())),
+            None => listed[node].push((visit, row.line())),
         }
     }
     table.finish(warnings);
     let Flaws { outside, partly_outside, open_ended, repeated, too_short } = reader.flaws;
-    if let Some(error) = too_short.message() {
+    if let Some(error) = too_short.message().filter(|_| rules.short_visits == ShortVisits::Refuse) {
         return Err(error);
     }
-    if cars.is_empty() {
+    if is_absent.iter().all(|&is_absent| is_absent) {
         let cause = "no visit is left to plan; see `problem.start`";
         return Err(match outside.message() {
             Some(first) => Error::new(format_args!("{first}; {cause}")),
             None => table.error("the table lists no visit"),
         });
     }
-    let flaws = [outside, partly_outside, open_ended, repeated];
+    let flaws = [outside, partly_outside, open_ended, repeated, too_short];
     flaws.iter().filter_map(Flaw::message).for_each(|message| warnings.warn(message));
-    // An idle charger may be what joins two others.
-    let idle = || Car { ceilings: vec![0.0; horizon.slots], demand: 0.0 };
-    let car = |node| cars.remove(&node).map_or_else(idle, |(car, _)| car);
-    let cars = (0..roster.numbers().len()).map(car).collect();
-    Ok((roster, cars))
+    let in_order = |listed: Vec<(Visit, _)>| {
+        let mut visits: Vec<_> = listed.into_iter().map(|(visit, _)| visit).collect();
+        visits.sort_by(|a, b| a.arrive.total_cmp(&b.arrive).then(a.depart.total_cmp(&b.depart)));
+        visits
+    };
+    Ok(Visits { roster, by_node: listed.into_iter().map(in_order).collect(), is_absent })
 }
 
 struct Reader<'a> {
     columns: Columns,
     horizon: &'a Horizon,
-    max_power: Option<f64>,
+    rules: Rules,
     flaws: Flaws,
 }
 
 impl Reader<'_> {
-    /// The row's car, unless its visit misses the horizon.
-    fn visit(&mut self, row: &Row<'_>, id: &NodeName) -> Result<Option<Car>> {
+    /// The row's visit, unless it misses the horizon.
+    fn visit(&mut self, row: &Row<'_>, id: &NodeName) -> Result<Option<Visit>> {
         let Some([arrive, depart]) = self.stay(row, id)? else { return Ok(None) };
         let energy = required_measurement(row, self.columns.energy)?;
         if energy < 0.0 {
@@ -139,18 +162,25 @@ impl Reader<'_> {
         }
         let (horizon, power) = (self.horizon, self.power(row, id)?);
         let hours = (depart.seconds() - arrive.seconds()) / 3600.0;
-        let shares = horizon.overlap(arrive.seconds(), depart.seconds());
-        let ceilings: Vec<_> = shares.map(|share| share * power).collect();
-        let demand = (energy / horizon.slot_hours()).min(ceilings.iter().sum());
+        let inside =
+            (depart.min(horizon.end()).seconds() - arrive.max(horizon.start).seconds()) / 3600.0;
+        let served = energy.min(power * inside.max(0.0));
         if energy > power * hours * (1.0 + 1e-9) {
             let [hours, most] = [hours, power * hours].map(rounded);
+            let outcome = match self.rules.short_visits {
+                ShortVisits::Serve => "it is taken to ask for that",
+                ShortVisits::Refuse => {
+                    "raise its `max_power`, lower its energy, or serve it as far as it goes with \
+                     `problem.short_visits = \"serve\"`"
+                }
+            };
             let cause = format_args!(
                 "node {id} cannot get its {energy} kWh in its stay: {hours} h at {power} kW give \
-                 {most} kWh; raise its `max_power`, or lower its energy"
+                 {most} kWh; {outcome}"
             );
             self.flaws.too_short.note(|| row.error(cause));
         } else if arrive < horizon.start || depart > horizon.end() {
-            let planned = rounded(demand * horizon.slot_hours());
+            let planned = rounded(served);
             let cause = format_args!(
                 "node {id}'s visit is partly outside the horizon, {} to {}; {planned} of its \
                  {energy} kWh are planned inside",
@@ -159,7 +189,8 @@ impl Reader<'_> {
             );
             self.flaws.partly_outside.note(|| row.error(cause));
         }
-        Ok(Some(Car { ceilings, demand }))
+        let (arrive, depart) = (arrive.seconds(), depart.seconds());
+        Ok(Some(Visit { arrive, depart, energy: served, max_power: power }))
     }
 
     fn stay(&mut self, row: &Row<'_>, id: &NodeName) -> Result<Option<[Time; 2]>> {
@@ -182,6 +213,7 @@ impl Reader<'_> {
                 format_args!("node {id} departs at {depart}, before it arrives at {arrive}");
             return Err(row.error(cause));
         }
+        let end = self.rules.live_stay.map_or(end, |stay| arrive.plus(stay));
         if is_open {
             let cause =
                 format_args!("node {id} has no departure, and is taken to stay until {end}");
@@ -192,7 +224,7 @@ impl Reader<'_> {
 
     fn power(&self, row: &Row<'_>, id: &NodeName) -> Result<f64> {
         let own = self.columns.max_power.map(|column| measurement(row, column)).transpose()?;
-        match own.flatten().or(self.max_power) {
+        match own.flatten().or(self.rules.max_power) {
             Some(power) if (0.0..=MOST_POWER).contains(&power) => Ok(power),
             Some(power) => Err(row.error(format_args!(
                 "node {id}'s `max_power` is {power}, but must be from 0 to {MOST_POWER:e} kW"

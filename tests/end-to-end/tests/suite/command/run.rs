@@ -57,7 +57,11 @@ fn each_example_runs_the_same_from_init_as_from_demo_while_its_nodes_stay_awake(
         let awake = if sleeps { "--set network.low_power= --set network.round_ms=" } else { "" };
         dir.run(&format!("run mine --samples 25 {awake}")).succeeds();
         assert!(dir.read("out/estimates.csv") == dir.read("demo/estimates.csv"), "{name}");
-        assert!(dir.summary("out")["close_from_round"].is_u64(), "{}", dir.summary("out"));
+        let summary = dir.summary("out");
+        match summary["delivery"]["peak"].as_f64() {
+            Some(peak) => assert!(peak > 0.0 && summary["limits_hold"] == true, "{summary}"),
+            None => assert!(summary["close_from_round"].is_u64(), "{summary}"),
+        }
         assert!(dir.read("out/report.html").matches("<figure>").count() >= 3, "{name}");
         dir.run(&format!("init {name} mine")).exits(2).says("already holds");
     }

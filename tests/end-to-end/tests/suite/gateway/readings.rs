@@ -143,3 +143,24 @@ fn a_reader_that_stalls_does_not_stop_the_node_and_one_that_leaves_ends_it() {
     drop(reader);
     stalled.exits(0);
 }
+
+#[test]
+fn chargers_take_arrivals_and_departures_as_they_happen() {
+    let (dir, ports) = (Sandbox::new(), UdpPorts::new(2));
+    dir.write("visits.csv", "node,arrive,depart,energy\n1,,,\n2,,,\n");
+    let keys = "live = true\nstart = 0\nperiod = 1\nmax_power = 11\nlimit = 8";
+    scenario(&dir, &format!("kind = 'charging'\nvisits = 'visits.csv'\n{keys}"), "1,2\n");
+    let mut nodes = [1, 2].map(|id| dir.node(id, &format!("{} --readings -", ports.options(id))));
+    let draws = |node: &mut Process, power: f64| {
+        let line =
+            node.shows(|line| (line["estimate"]["power"].as_f64().unwrap() - power).abs() < 0.01);
+        line["estimate"]["valid_for"].as_f64().unwrap()
+    };
+    nodes[0].type_in("energy,hours\n40,20\n");
+    assert!((0.0..=1.2).contains(&draws(&mut nodes[0], 8.0)));
+    nodes[1].type_in("energy,hours\n40,4\n");
+    draws(&mut nodes[1], 8.0);
+    assert_eq!(draws(&mut nodes[0], 0.0), 0.0);
+    nodes[1].type_in("0,0\n");
+    draws(&mut nodes[0], 8.0);
+}

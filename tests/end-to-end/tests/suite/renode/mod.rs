@@ -4,6 +4,7 @@
 mod boards;
 mod faults;
 mod jobs;
+mod limit;
 mod own_firmware;
 mod power;
 mod radio;

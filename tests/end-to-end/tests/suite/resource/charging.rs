@@ -129,7 +129,7 @@ fn a_bad_visit_is_named_by_its_line_and_node() {
     with("4,2025-01-01 01:00,2025-01-01 02:00,5").exits(2).says("node 4 cannot get its 5 kWh");
     with("4,2025-01-01 02:00,2025-01-01 01:00,1").exits(2).says("node 4 departs at");
     with("4,2025-01-01 01:00,2025-01-01 02:00,-1").exits(2).says("node 4's energy is negative");
-    with("3,2025-01-01 00:00,2025-01-01 01:00,1").exits(2).says("node 3 already has a visit");
+    with("3,2025-01-01 00:00,2025-01-01 03:00,1").exits(2).says("node 3 already has a visit");
     with("4,2025-01-02 01:00,2025-01-02 02:00,1").succeeds().says("left out node 4's visit");
     with("4,2025-01-01 03:00,2025-01-01 06:00,6").succeeds().says("4 of its 6 kWh are planned");
     with("4,2025-01-01 01:00,,1").succeeds().says("node 4 has no departure");
@@ -146,4 +146,74 @@ fn prices_are_read_from_the_times_at_which_they_change() {
     assert!(dir.read("out/report.html").contains("bill is 2.5,"));
     run(&dir, keys).exits(2).says("prices");
     run(&dir, &format!("{keys} --set problem.prices=[1,2]")).exits(2).says("there are 4 slots");
+}
+
+#[test]
+fn a_visit_that_is_too_short_is_served_as_far_as_it_goes_by_the_key_that_the_refusal_names() {
+    let dir = garage(&VISITS.replace("02:00,6", "02:00,9"));
+    run(&dir, "").exits(2).says("problem.short_visits = \"serve\"");
+    run(&dir, "--set problem.short_visits=serve").succeeds().says("node 1 cannot get its 9 kWh");
+    assert_plan(&dir, 1, [4.0, 4.0, 0.0, 0.0]);
+}
+
+#[track_caller]
+fn assert_plan(dir: &Sandbox, node: u32, expected: [f64; 4]) {
+    let rows = dir.estimates("out").into_iter().filter(|row| row.node == node);
+    let plan: Vec<_> = rows.map(|row| row.values[0]).collect();
+    assert!(
+        plan.len() == 4 && plan.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.01),
+        "{plan:?}"
+    );
+}
+
+#[test]
+fn two_cars_at_one_charger_share_a_slot_and_each_gets_its_own_energy() {
+    let dir = garage(
+        "node,arrive,depart,energy
+1,2025-01-01 01:30,2025-01-01 04:00,3
+1,2025-01-01 00:00,2025-01-01 01:30,5
+2,2025-01-01 03:00,2025-01-01 04:00,1
+3,2025-01-01 00:00,2025-01-01 04:00,0
+",
+    );
+    // The first car can take only 2 kWh in its half of the second hour, which leaves 3 for the first.
+    run(&dir, "").succeeds().says("reached the central solution");
+    assert!((dir.estimates("out")[0].values[0] - 3.0).abs() < 0.01);
+    // It fills the cheapest hour, and the second car takes what the limit leaves of the last.
+    run(&dir, &format!("{COST} --set problem.limit=3.5")).succeeds().says("reached the central");
+    assert_plan(&dir, 1, [3.5, 1.5, 0.5, 2.5]);
+    run(&dir, "--set method.name=ddpm").exits(2).says("node 1 has several visits");
+}
+
+#[test]
+fn the_limit_stays_whole_when_nodes_are_off() {
+    const OFF: &str = "--set problem.silent_nodes=off";
+    let dir = garage(VISITS);
+    let off = "[[fault]]\nround = 50\nkind = 'off'\nnodes = [2, 3]\n";
+    let keys = format!("{COST} {OFF} --set problem.limit=3.5");
+    run(dir.write("scenario.toml", format!("{SCENARIO}{off}")), &keys).succeeds();
+    assert_plan(&dir, 1, [3.5, 2.5, 0.0, 0.0]);
+
+    // With the root of the count gone, and then back.
+    let off = off.replace("[2, 3]", "[1]");
+    let keys = format!("{COST} {OFF} --set problem.limit=2.5");
+    run(dir.write("scenario.toml", format!("{SCENARIO}{off}")), &keys).succeeds();
+    assert_plan(&dir, 3, [0.0, 0.0, 0.5, 2.5]);
+    let on = "[[fault]]\nround = 200\nkind = 'on'\nnodes = [1]\n";
+    let keys = format!("{COST} {OFF} --set problem.limit=3.5 --set run.rounds=600");
+    run(dir.write("scenario.toml", format!("{SCENARIO}{off}{on}")), &keys).succeeds();
+    assert!((peak(&dir) - 3.5).abs() < 0.01, "{:?}", load(&dir));
+}
+
+#[test]
+fn by_default_a_car_takes_of_the_silent_nodes_parts_only_what_it_needs() {
+    let dir = garage(VISITS);
+    let keys = format!("{COST} --set problem.limit=3.5");
+    for (kind, verdict) in [("off", "problem.silent_nodes"), ("cut", "split")] {
+        let fault = format!("[[fault]]\nround = 50\nkind = '{kind}'\nnodes = [2, 3]\n");
+        let done = run(dir.write("scenario.toml", format!("{SCENARIO}{fault}")), &keys);
+        if kind == "off" { done.succeeds() } else { done.exits(3) }.says(verdict);
+        // Its own part is 7/6 kW, and 6 kWh in two hours need 3.
+        assert_plan(&dir, 1, [3.0, 3.0, 0.0, 0.0]);
+    }
 }
