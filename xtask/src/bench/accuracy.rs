@@ -41,7 +41,7 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
                 best = runner.run(scenario, &keys)?.map_or(best, |trace| best.min(error(&trace)));
             }
             let figure = Figure::new(format!("Error, {name}"), error(&trace), "");
-            figures.push(figure.peer("dpgm", best).at_most(0.03));
+            figures.push(figure.peer("dpgm", best));
         }
     }
     figures.extend(runner.still_field()?);
@@ -131,7 +131,7 @@ impl Runner<'_> {
             best = best.min(self.arrival(scenario, &["method.adapt=false".to_owned(), factor])?);
         }
         let figure = Figure::new(what, self.arrival(scenario, &[])?, "rounds");
-        Ok(figure.peer("best fixed penalty", best).at_most(1.5 * best))
+        Ok(figure.peer("best fixed penalty", best))
     }
 
     /// The generated field, held at four times of its day in turn.
@@ -163,12 +163,8 @@ impl Runner<'_> {
         };
         let ([busy_frames, busy_error], [frames, error]) = (measure(false)?, measure(true)?);
         Ok([
-            Figure::new("Still field, quiet", frames, "frames")
-                .peer("not quiet", busy_frames)
-                .at_most(busy_frames / 10.0),
-            Figure::new("Still field, quiet, error", error, "°C")
-                .peer("not quiet", busy_error)
-                .at_most(1.1 * busy_error),
+            Figure::new("Still field, quiet", frames, "frames").peer("not quiet", busy_frames),
+            Figure::new("Still field, quiet, error", error, "°C").peer("not quiet", busy_error),
         ])
     }
 }

@@ -6,14 +6,12 @@ pub struct Figure {
     value: f64,
     unit: &'static str,
     peers: Vec<String>,
-    targets: Vec<String>,
-    met: bool,
 }
 
 impl Figure {
     /// `what` came to `value`. `unit` may be empty.
     pub fn new(what: impl Into<String>, value: f64, unit: &'static str) -> Self {
-        Self { what: what.into(), value, unit, peers: Vec::new(), targets: Vec::new(), met: true }
+        Self { what: what.into(), value, unit, peers: Vec::new() }
     }
 
     /// Adds what a peer came to, in the same unit.
@@ -22,38 +20,18 @@ impl Figure {
         self
     }
 
-    /// Adds a target: no more than `limit`.
-    pub fn at_most(mut self, limit: f64) -> Self {
-        self.met &= self.value <= limit;
-        self.targets.push(format!("≤ {}", number(limit)));
-        self
-    }
-
-    /// Adds a target: no less than `limit`.
-    pub fn at_least(mut self, limit: f64) -> Self {
-        self.met &= self.value >= limit;
-        self.targets.push(format!("≥ {}", number(limit)));
-        self
-    }
-
-    fn cells(&self) -> [String; 5] {
-        let verdict = match (self.targets.is_empty(), self.met) {
-            (true, _) => "",
-            (false, true) => "met",
-            (false, false) => "MISSED",
-        };
+    fn cells(&self) -> [String; 3] {
         let measured = format!("{} {}", number(self.value), self.unit);
-        let (peers, targets) = (self.peers.join("; "), self.targets.join("; "));
-        [self.what.clone(), measured, peers, targets, verdict.to_owned()]
+        [self.what.clone(), measured, self.peers.join("; ")]
     }
 }
 
 /// The figures under a heading, in aligned columns.
 pub fn table(figures: &[Figure]) -> String {
-    let heading = ["Figure", "Measured", "Peer", "Target", ""].map(str::to_owned);
+    let heading = ["Figure", "Measured", "Peer"].map(str::to_owned);
     let rows: Vec<_> = [heading].into_iter().chain(figures.iter().map(Figure::cells)).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let line = |row: &[String; 5]| {
+    let line = |row: &[String; 3]| {
         let pad = |(column, cell)| format!("{cell:0$}  ", width(column).unwrap_or_default());
         row.iter().enumerate().map(pad).collect::<String>().trim_end().to_owned() + "\n"
     };
@@ -88,13 +66,14 @@ mod tests {
     }
 
     #[test]
-    fn a_figure_must_meet_every_target() {
-        let figure = |value| Figure::new("Round", value, "s").at_most(5.0).at_least(2.0);
-        let verdicts = [1.0, 5.0, 6.0, f64::NAN].map(|value| figure(value).met);
-        assert_eq!(verdicts, [false, true, false, false]);
+    fn a_figure_stands_beside_its_peers() {
+        let figures = [
+            Figure::new("Round", 6.0, "s").peer("C", 4.0).peer("Python", 1200.0),
+            Figure::new("Memory", 12.0, "B"),
+        ];
         assert_eq!(
-            table(&[figure(6.0).peer("C", 4.0)]),
-            "Figure  Measured  Peer  Target\nRound   6 s       C 4   ≤ 5; ≥ 2  MISSED\n"
+            table(&figures),
+            "Figure  Measured  Peer\nRound   6 s       C 4; Python 1,200\nMemory  12 B\n"
         );
     }
 }

@@ -84,7 +84,7 @@ impl Bench {
     }
 }
 
-/// Runs every chosen benchmark even if one fails. A missed target is a result, not a failure.
+/// Runs every chosen benchmark even if one fails.
 pub fn run(options: &Options) -> Result<()> {
     for scenario in &options.scenarios {
         ensure!(scenario.is_file(), "there is no scenario file {}", scenario.display());

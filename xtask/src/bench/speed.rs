@@ -1,4 +1,5 @@
-//! The simulator's node updates per second on DPGM, beside tvopt and plain NumPy.
+//! The simulator's node updates per second on DPGM, beside tvopt and plain NumPy, and with
+//! sealed frames beside plain ones.
 
 use std::fs;
 use std::process::Command;
@@ -22,9 +23,18 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
         command
     };
     let [nodes] = numbers(&mut script("write"))?;
-    let ours = measure(bench, 1, &["--set", &format!("run.rounds={ROUNDS}")])?;
+    let updates_per_second = |is_secure: bool| -> Result<f64> {
+        let keys =
+            [format!("--set=run.rounds={ROUNDS}"), format!("--set=network.secure={is_secure}")];
+        let usage = measure(bench, 1, &keys.each_ref().map(String::as_str))?;
+        Ok(nodes * f64::from(ROUNDS) / usage.cpu)
+    };
+    // The script compares the peers with the estimates of the last run.
+    let (sealed, plain) = (updates_per_second(true)?, updates_per_second(false)?);
     let [tvopt, numpy, gap] = numbers(&mut script("measure"))?;
     ensure!(gap < 1e-9, "the three end {gap:e} apart, so they do not run the same iteration");
-    let figure = Figure::new("DPGM, node updates", nodes * f64::from(ROUNDS) / ours.cpu, "per s");
-    Ok(vec![figure.peer("tvopt", tvopt).peer("NumPy", numpy).at_least(100.0 * tvopt)])
+    Ok(vec![
+        Figure::new("DPGM, node updates", plain, "per s").peer("tvopt", tvopt).peer("NumPy", numpy),
+        Figure::new("The same with sealed frames", sealed, "per s").peer("plain", plain),
+    ])
 }

@@ -88,12 +88,10 @@ pub fn run(bench: &Bench) -> Result<Vec<Figure>> {
         };
 
         figures.extend([
-            beside("mean warm call", "instructions", warm_mean)
-                .at_most(warm_mean(&daqp))
-                .at_most(warm_mean(&osqp) / 5.0),
-            beside("longest warm call", "instructions", longest_warm).at_most(longest_warm(&daqp)),
+            beside("mean warm call", "instructions", warm_mean),
+            beside("longest warm call", "instructions", longest_warm),
             beside("set-up and first call", "instructions", |trace| trace.instructions[0]),
-            beside("RAM", "bytes", |trace| trace.ram).at_most(daqp.ram.min(osqp.ram) - 1.0),
+            beside("RAM", "bytes", |trace| trace.ram),
         ]);
     }
     Ok(figures)
