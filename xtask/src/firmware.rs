@@ -40,7 +40,7 @@ impl Footprint {
         match image {
             Image::Field(Board::Microbit) => Some(Self { flash: 80 * KIB, ram: 10 * KIB }),
             Image::Field(board) if board.has_radio() => {
-                Some(Self { flash: 96 * KIB, ram: 24 * KIB })
+                Some(Self { flash: 144 * KIB, ram: 24 * KIB })
             }
             // All the RAM of the smallest chip with a radio.
             Image::Job(..) | Image::Example(..) => Some(Self { flash: 192 * KIB, ram: 128 * KIB }),

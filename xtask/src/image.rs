@@ -152,16 +152,17 @@ impl Image {
                 ["--features", self.board().name()]
             }
         });
-        // The micro:bit's node fits its flash only when it is optimized for size alone.
-        let smallest = match self {
-            Self::Field(Board::Microbit) => Some("proxmesh-firmware"),
-            Self::BenchRound(Board::Microbit) => Some("bench"),
+        let optimization = match self {
+            // The micro:bit's node fits its flash only when it is optimized for size alone.
+            Self::Field(Board::Microbit) => Some(("proxmesh-firmware", "'z'")),
+            Self::BenchRound(Board::Microbit) => Some(("bench", "'z'")),
+            // These have flash to spare, and a battery that pays for every instruction.
+            Self::Field(board) if board.has_radio() => Some(("proxmesh-firmware", "3")),
             _ => None,
         };
-        command
-            .args(smallest.map(|package| {
-                format!("--config=profile.release.package.{package}.opt-level='z'")
-            }));
+        command.args(optimization.map(|(package, level)| {
+            format!("--config=profile.release.package.{package}.opt-level={level}")
+        }));
         command
     }
 

@@ -1,5 +1,7 @@
 //! The main loop. It drives the passive node from the board's clock, or from the host's.
 
+use core::ops::Range;
+
 use embedded_io::{Read, ReadReady};
 use proxmesh_board::console::{self as protocol, Kind, Refusal, Reply};
 use proxmesh_board::fragment::Joiner;
@@ -21,7 +23,7 @@ const LONGEST_SLEEP: Micros = 1_000_000;
 const MOST_FRAMES: usize = 16;
 
 /// Who supplies time, readings and frames.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Mode {
     /// The board.
     FreeRunning,
@@ -38,6 +40,14 @@ pub(crate) struct Inbox<const LINE: usize> {
     joiner: Joiner,
 }
 
+/// The node's next window. It is kept, since finding it takes a pass over all neighbours' turns.
+#[derive(Default)]
+pub(crate) struct KnownWindow {
+    span: Range<Micros>,
+    /// When it ends or the node is next polled. 0 once the node has been given a frame.
+    valid_until: Micros,
+}
+
 /// The board from one start of its node to the next.
 pub(crate) struct EventLoop<'a, 'parts, B: Board, F, R, S, I: Image> {
     pub(crate) board: &'a mut B,
@@ -50,6 +60,7 @@ pub(crate) struct EventLoop<'a, 'parts, B: Board, F, R, S, I: Image> {
     pub(crate) sampler: Sampler,
     pub(crate) transmitter: Transmitter,
     pub(crate) indicator: Indicator,
+    pub(crate) window: KnownWindow,
     /// The latest time that the node was given. Its time must not go back.
     pub(crate) node_time: Micros,
     pub(crate) line_errors: u32,
@@ -66,9 +77,10 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
     #[inline(never)]
     pub(crate) fn run<const LINE: usize>(&mut self, inbox: &mut Inbox<LINE>) -> Start {
         let may_sleep = self.node.as_deref().is_some_and(|node| node.settings().low_power);
-        self.board.let_serial_rest(may_sleep && R::IS_PRESENT && self.mode == Mode::FreeRunning);
+        self.board
+            .let_serial_rest(may_sleep && R::IS_PRESENT && matches!(self.mode, Mode::FreeRunning));
         self.board.light(matches!(self.mode, Mode::Idle(_)));
-        self.radio.listen(self.mode == Mode::FreeRunning);
+        self.radio.listen(matches!(self.mode, Mode::FreeRunning));
         loop {
             self.board.feed_watchdog();
             // A bounded amount, so that a flood on the line cannot keep the node from its turn.
@@ -81,7 +93,7 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
                     return next;
                 }
             }
-            if self.mode != Mode::LockStep {
+            if !matches!(self.mode, Mode::LockStep) {
                 if self.node.as_deref().is_some_and(Node::is_exhausted) {
                     return Start::Stored;
                 }
@@ -96,7 +108,7 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
     /// In lock-step nothing happens but by the host's word, so this sleeps until it comes.
     fn next_byte(&mut self) -> Option<u8> {
         let (serial, mut byte) = (self.board.serial(), [0]);
-        let wanted = self.mode == Mode::LockStep || serial.read_ready().ok()?;
+        let wanted = matches!(self.mode, Mode::LockStep) || serial.read_ready().ok()?;
         (wanted && serial.read(&mut byte).ok()? == 1).then_some(byte[0])
     }
 
@@ -119,7 +131,7 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
                 protocol::decode(bytes).ok_or(Refusal::Request).and_then(|asked| self.serve(asked))
             }
             // The simulator must learn of a lost call, or the results would differ in silence.
-            _ if self.mode == Mode::LockStep => Err(Refusal::Request),
+            _ if matches!(self.mode, Mode::LockStep) => Err(Refusal::Request),
             _ => return self.take_damaged(),
         };
         if let Some(reply) = answer.unwrap_or_else(|refusal| Some(Reply::Refused(refusal))) {
@@ -135,11 +147,12 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
     }
 
     fn take_frame(&mut self, bytes: &[u8], framing: Framing) {
-        if self.mode != Mode::LockStep
+        if !matches!(self.mode, Mode::LockStep)
             && let (Some(node), Some(frame)) = (&mut self.node, protocol::decode(bytes))
         {
             self.node_time = self.board.now();
             node.receive(self.node_time, frame);
+            self.window.valid_until = 0;
             self.bridge = Some(framing);
         }
     }
@@ -157,6 +170,7 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
             transmitter.work(*board, *radio);
             let mut hear = |Reception { time, frame }: Reception<'_>| {
                 *node_time = time.max(*node_time);
+                self.window.valid_until = 0;
                 match frame {
                     Some(frame) => node.receive(*node_time, frame),
                     None => node.receive_damaged(),
@@ -178,11 +192,16 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, I: Image> EventLoop<'_, '_, B, F, 
             }
         }
         let (now, wake_up) = (*node_time, Micros::from(R::WAKE_UP));
-        let window = node.window(now);
+        let deadline = node.deadline();
+        if now >= self.window.valid_until {
+            let span = node.window(now);
+            self.window = KnownWindow { valid_until: span.end.min(deadline), span };
+        }
+        let window = &self.window.span;
         let is_open = window.start <= now + wake_up;
         radio.listen(is_open);
         let switch = if is_open { window.end } else { window.start - wake_up };
         let flash = self.indicator.work(now, *board, || (node.health(), node.neighbours()));
-        node.deadline().min(sampler.deadline()).min(switch).min(flash)
+        deadline.min(sampler.deadline()).min(switch).min(flash)
     }
 }

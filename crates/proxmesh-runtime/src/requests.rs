@@ -66,7 +66,7 @@ impl<'parts, B: Board, F: Flash, R: Radio, S: Sensor, I: Image>
             Request::LockStep { checksum, boot } => {
                 self.end(checksum, Start::LockStep { checksum, boot })
             }
-            Request::Call(call) if self.mode == Mode::LockStep => self.call(call),
+            Request::Call(call) if matches!(self.mode, Mode::LockStep) => self.call(call),
             Request::Call(_) => Err(Refusal::Request),
         }
     }

@@ -6,7 +6,7 @@ use proxmesh_board::{Installation, Source};
 use proxmesh_node::{Boot, Config, Micros, Node};
 
 use crate::console::{self, Framing};
-use crate::event_loop::{EventLoop, Inbox, Mode};
+use crate::event_loop::{EventLoop, Inbox, KnownWindow, Mode};
 use crate::image::{Image, NodeOf};
 use crate::indicator::Indicator;
 use crate::requests::waiting;
@@ -178,6 +178,7 @@ impl<B: Board, F: Flash, R: Radio, S: Sensor, const LINE: usize> Runtime<B, F, R
             sampler,
             transmitter: Transmitter::new(seed),
             indicator: Indicator::default(),
+            window: KnownWindow::default(),
             node_time: 0,
             line_errors: 0,
             bridge: (!R::IS_PRESENT).then_some(Framing::Whole),

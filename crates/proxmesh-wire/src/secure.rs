@@ -8,7 +8,7 @@ use core::fmt;
 pub use aes::cipher;
 use ccm::consts::{U8, U13, U16};
 use ccm::{AeadInOut, Ccm};
-use cipher::{BlockCipherEncrypt, KeyInit};
+use cipher::{BlockCipherEncrypt, InOutBuf, KeyInit};
 use serde::{Deserialize, Serialize};
 
 use crate::header::{SEALED_V1, SEALED_V2};
@@ -178,9 +178,9 @@ impl<C: Aes128> Sealer<C> {
         let nonce = stamp.ok_or(WireError::Forged)?.nonce(header.sender).into();
         let (encrypted, tag) = payload.split_last_chunk::<TAG>().ok_or(WireError::Malformed)?;
         let text = buffer.set_len(encrypted.len())?;
-        text.copy_from_slice(encrypted);
+        let in_out = InOutBuf::new(encrypted, text).map_err(|_| WireError::Malformed)?;
         let associated = associated(dispatch, header.network);
-        let opened = self.0.decrypt_inout_detached(&nonce, &associated, text.into(), tag.into());
+        let opened = self.0.decrypt_inout_detached(&nonce, &associated, in_out, tag.into());
         opened.map(|()| &*text).map_err(|_| WireError::Forged)
     }
 }

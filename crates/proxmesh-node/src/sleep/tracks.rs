@@ -38,22 +38,26 @@ impl<S: Storage> Tracks<S> {
     pub(super) fn note(&mut self, sighting: Sighting, is_fresh: bool, rhythm: Rhythm) {
         let mut new = Track::new(sighting, rhythm);
         new.evidence = if is_fresh { Evidence::Fresh } else { Evidence::Unproven };
-        for track in self.of(sighting.id) {
+        self.of(sighting.id).for_each(|track| {
             if is_fresh && track.expects(sighting, rhythm) {
                 new.evidence = Evidence::Confirmed;
             }
             new.was_neighbour |= track.was_neighbour;
             // A recording must not make the node call a neighbour that it hears.
             new.awaits_call &= is_fresh || !track.is_confirmed() || track.is_lost();
-        }
+        });
         let mut free = None;
-        for place in self.places() {
-            let replaced = place.take_if(|old| old.id == new.id && old.evidence <= new.evidence);
-            new.awaits_call |= replaced.is_some_and(|old| old.awaits_call);
-            if place.is_none() && free.is_none() {
+        self.places().for_each(|place| {
+            if let Some(old) = place.as_ref().filter(|old| old.id == new.id)
+                && old.evidence <= new.evidence
+            {
+                new.awaits_call |= old.awaits_call;
+                *place = None;
+            }
+            if free.is_none() && place.is_none() {
                 free = Some(place);
             }
-        }
+        });
         if let Some(place) = free {
             *place = Some(new);
         } else {

@@ -1,14 +1,15 @@
-//! Time, sleep, and the 32 MHz crystal, which runs only while a driver needs it.
+//! Sleep, and the 32 MHz crystal, which runs only while a driver needs it.
 
 use core::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
-use core::task::Waker;
 
 use embassy_nrf::interrupt;
 use embassy_nrf::interrupt::InterruptExt;
 use embassy_nrf::pac::CLOCK;
-use embassy_time::{Duration, Instant};
 use embedded_hal::delay::DelayNs;
 use proxmesh_runtime::Micros;
+
+use super::rtc::Alarm;
+pub use super::rtc::now;
 
 /// The RC oscillator stays within 500 ppm if it is calibrated this often, at a steady temperature.
 const CALIBRATION_PERIOD: Micros = 7_000_000;
@@ -91,10 +92,6 @@ pub fn await_crystal(user: User) {
     wait(crystal_is_running);
 }
 
-pub fn now() -> Micros {
-    Instant::now().as_micros()
-}
-
 /// Stops the core until `is_done` holds, which an interrupt has to bring about. If none does, the
 /// watchdog resets the chip.
 pub fn wait(mut is_done: impl FnMut() -> bool) {
@@ -115,16 +112,10 @@ fn sleep() -> bool {
     false
 }
 
-/// Like [`wait`], but until `time` at the latest.
+/// Like [`wait`], but until `time` at the latest, and for no more than 8 s.
 pub fn sleep_until(time: Micros, mut is_done: impl FnMut() -> bool) {
-    // A duration rounds up. An instant would round down, and the caller would find that the time has not come.
-    let alarm = Instant::MIN + Duration::from_micros(time);
-    wait(|| {
-        is_done() || {
-            embassy_time_driver::schedule_wake(alarm.as_ticks(), Waker::noop());
-            Instant::now() >= alarm
-        }
-    });
+    let alarm = Alarm::set(time);
+    wait(|| is_done() || alarm.is_due());
 }
 
 /// Waits with the core asleep, for a sensor's driver.

@@ -1,17 +1,23 @@
 //! The sensor's I2C bus. It is on only during a transaction, and no transaction waits for ever.
 
+use core::pin::pin;
+use core::task::Poll;
+
+use embassy_futures::poll_once;
 use embassy_nrf::gpio::{Flex, OutputDrive, Pull};
 use embassy_nrf::peripherals::TWISPI0;
 use embassy_nrf::twim::{self, Twim};
-use embassy_nrf::{Peri, bind_interrupts};
-use embassy_time::Duration;
+use embassy_nrf::{Peri, bind_interrupts, pac};
 use embedded_hal::delay::DelayNs;
 use embedded_hal::i2c::{self, ErrorKind, ErrorType, NoAcknowledgeSource, Operation};
+use proxmesh_runtime::Micros;
 
-use super::{Delay, Pin};
+use super::{Delay, Pin, clock};
 
 /// A hundred bytes take this long.
-const PATIENCE: Duration = Duration::from_millis(10);
+const PATIENCE: Micros = 10_000;
+/// The microseconds in which the controller ends its byte and frees the bus, once it is told to stop.
+const STOPPING: u32 = 120;
 
 bind_interrupts!(struct Interrupts {
     TWISPI0 => twim::InterruptHandler<TWISPI0>;
@@ -59,8 +65,13 @@ impl i2c::I2c for I2c {
         let (controller, sda, scl) = (self.controller.reborrow(), self.sda.take(), self.scl.take());
         // DMA cannot read flash, so constant bytes pass through here.
         let mut copy = [0; 32];
-        let outcome = Twim::new(controller, Interrupts, sda, scl, config, &mut copy)
-            .blocking_transaction_timeout(address, steps, PATIENCE);
+        let mut driver = Twim::new(controller, Interrupts, sda, scl, config, &mut copy);
+        let outcome = sleep_through(driver.transaction(address, steps));
+        if outcome.is_err() {
+            pac::TWIM0.tasks_stop().write_value(1);
+            Delay.delay_us(STOPPING);
+        }
+        drop(driver);
         outcome.map_err(|error| match error {
             twim::Error::AddressNack => ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address),
             twim::Error::DataNack => ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data),
@@ -71,4 +82,16 @@ impl i2c::I2c for I2c {
             _ => ErrorKind::Other,
         })
     }
+}
+
+/// Keeps the core asleep until the transfer has ended, or its time is up.
+fn sleep_through(
+    transfer: impl Future<Output = Result<(), twim::Error>>,
+) -> Result<(), twim::Error> {
+    let (mut transfer, mut outcome) = (pin!(transfer), Poll::Pending);
+    clock::sleep_until(clock::now() + PATIENCE, || {
+        outcome = poll_once(transfer.as_mut());
+        outcome.is_ready()
+    });
+    if let Poll::Ready(outcome) = outcome { outcome } else { Err(twim::Error::Timeout) }
 }

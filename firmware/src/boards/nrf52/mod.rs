@@ -4,6 +4,7 @@ mod clock;
 mod ecb;
 mod i2c;
 mod radio;
+mod rtc;
 mod sensors;
 mod uart;
 
@@ -97,6 +98,7 @@ pub fn start() -> Hardware<impl Board, impl Flash, impl Radio, Sensors> {
     };
 
     clock::start();
+    rtc::start(chip.RTC1);
     let noise = Rng::new_blocking(chip.RNG);
     noise.set_bias_correction(true);
     let high = |pin: Pin| Output::new(pin.take(), Level::High, OutputDrive::Standard);

@@ -31,10 +31,23 @@ const LONGEST_FRAME: Micros = 5_000;
 /// The length, then the frame and room for its checksum.
 type Packet = [u8; 1 + MAX_FRAME + CHECKSUM];
 
+/// The frames that can wait for the node. Further ones are lost.
+const QUEUE: usize = 12;
+
+/// The radio writes into these in turn, and the node reads them where they are. One more than the
+/// queue holds, so that the one which the radio has is never in it.
+static mut PACKETS: [Packet; QUEUE + 1] = [[0; size_of::<Packet>()]; QUEUE + 1];
+
+fn packet(index: u8) -> *mut Packet {
+    (&raw mut PACKETS).cast::<Packet>().wrapping_add(index.into())
+}
+
+#[derive(Clone, Copy)]
 struct Heard {
     time: Micros,
     is_whole: bool,
-    packet: Packet,
+    /// Its place in [`PACKETS`].
+    index: u8,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,17 +63,16 @@ struct State {
     is_wanted: bool,
     /// When a send first gave way to the frame that is coming in.
     gave_way: Option<Micros>,
-    /// The radio writes here while it is receiving.
-    incoming: Packet,
-    /// When this is full, frames are lost.
-    heard: Deque<Heard, 12>,
+    /// The place in [`PACKETS`] that the radio writes to while it is receiving.
+    incoming: u8,
+    heard: Deque<Heard, QUEUE>,
 }
 
 static STATE: Mutex<RefCell<State>> = Mutex::new(RefCell::new(State {
     activity: Activity::Off,
     is_wanted: false,
     gave_way: None,
-    incoming: [0; size_of::<Packet>()],
+    incoming: 0,
     heard: Deque::new(),
 }));
 
@@ -94,7 +106,7 @@ impl State {
         match (self.activity, self.is_wanted) {
             (Activity::Off, true) if clock::crystal_is_running() => {
                 RADIO.shorts().write(|w| w.set_rxready_start(true));
-                RADIO.packetptr().write_value(self.incoming.as_mut_ptr() as u32);
+                RADIO.packetptr().write_value(packet(self.incoming) as u32);
                 RADIO.intenset().write(|w| w.set_end(true));
                 compiler_fence(SeqCst);
                 RADIO.tasks_rxen().write_value(1);
@@ -111,11 +123,13 @@ impl State {
     fn take_frame(&mut self) {
         compiler_fence(SeqCst);
         let is_whole = RADIO.crcstatus().read().crcstatus() == vals::Crcstatus::CrcOk;
-        // SAFETY: it is a valid array, which the radio has written behind the compiler's back.
-        let packet = unsafe { (&raw const self.incoming).read_volatile() };
+        let heard = Heard { time: clock::now(), is_whole, index: self.incoming };
+        if self.heard.push_back(heard).is_ok() {
+            self.incoming = if usize::from(self.incoming) < QUEUE { self.incoming + 1 } else { 0 };
+        }
         self.forget_frame();
+        RADIO.packetptr().write_value(packet(self.incoming) as u32);
         RADIO.tasks_start().write_value(1);
-        let _ = self.heard.push_back(Heard { time: clock::now(), is_whole, packet });
     }
 
     fn forget_frame(&mut self) {
@@ -238,14 +252,17 @@ impl Radio for Ieee802154 {
     }
 
     fn receive(&mut self, take: impl FnOnce(Reception<'_>)) -> bool {
-        let Some(Heard { time, is_whole, packet }) = with_state(|state| state.heard.pop_front())
+        let Some(Heard { time, is_whole, index }) = with_state(|it| it.heard.front().copied())
         else {
             return false;
         };
+        // SAFETY: the radio writes to no packet that is in the queue, where this one stays for now.
+        let packet = unsafe { &*packet(index) };
         // The length comes from the air.
         let length = usize::from(packet[0]).checked_sub(CHECKSUM).filter(|&n| n <= MAX_FRAME);
         let frame = length.filter(|_| is_whole).map(|length| &packet[1..][..length]);
         take(Reception { time, frame });
+        with_state(|state| state.heard.pop_front());
         true
     }
 }
