@@ -55,6 +55,15 @@ pub(crate) enum Refusal {
     Unproven,
 }
 
+impl Refusal {
+    /// Itself, and a hint to the compiler, which otherwise takes every test to drop half of all frames.
+    #[inline]
+    pub(crate) fn seldom(self) -> Self {
+        core::hint::cold_path();
+        self
+    }
+}
+
 impl From<WireError> for Refusal {
     fn from(error: WireError) -> Self {
         match error {

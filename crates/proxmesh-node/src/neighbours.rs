@@ -96,9 +96,9 @@ impl<S: Storage> Neighbours<S> {
     /// Notes a frame from this slot, and refuses it if it has come before.
     #[inline]
     pub(crate) fn admit(&mut self, slot: usize, sequence: u16) -> Result<(), Refusal> {
-        let record = self.records.get_mut(slot).ok_or(Refusal::Repeated)?;
+        let record = self.records.get_mut(slot).ok_or_else(|| Refusal::Repeated.seldom())?;
         match record.window.admit(sequence) {
-            Novelty::Duplicate => return Err(Refusal::Repeated),
+            Novelty::Duplicate => return Err(Refusal::Repeated.seldom()),
             Novelty::New => {}
             Novelty::OtherRun => record.twins.note_change(),
         }

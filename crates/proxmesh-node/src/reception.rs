@@ -46,9 +46,11 @@ impl<'a> Reception<'a> {
         if let Some(buffer) = self.buffer.take() {
             self.open(sealer, buffer);
         }
-        self.body.as_ref().map_err(|refusal| *refusal)
+        self.body.as_ref().map_err(|refusal| refusal.seldom())
     }
 
+    // Out of line, so that the receivers after the first pay only for a test.
+    #[inline(never)]
     fn open<C: Aes128>(&mut self, sealer: Option<&Sealer<C>>, buffer: &'a mut Frame) {
         let sections = match sealer {
             Some(sealer) => sealer.open(&self.envelope, buffer),

@@ -83,6 +83,8 @@ pub struct Body<'a> {
     pub values: Fragments<'a>,
     /// The sections after that one.
     pub after_values: Sections<'a>,
+    /// Whether any of those holds values.
+    pub has_more_values: bool,
     has_echoes: bool,
     all: Sections<'a>,
 }
@@ -99,6 +101,8 @@ impl<'a> Body<'a> {
                     fragments.check()?;
                     if body.values.bytes.is_empty() {
                         (body.values, body.after_values) = (fragments, rest);
+                    } else {
+                        body.has_more_values = true;
                     }
                 }
                 Section::Clock(clock) => body.clock = Some(clock),

@@ -143,10 +143,10 @@ impl<D: Device + ?Sized> Mesh<D> {
                     None => {
                         let mut buffer = Frame::new();
                         let mut frame = SharedFrame::new(frame, &mut buffer);
-                        for to in radio.receivers(origin) {
+                        radio.receivers(origin).for_each(|to| {
                             let heard = stations[to].hear(time, Some(&mut frame));
                             traffic.frames_delivered += u64::from(heard);
-                        }
+                        });
                     }
                 }
             }

@@ -207,11 +207,14 @@ impl Radio {
         wanted: impl Fn(usize, &Hop) -> bool,
     ) -> impl Iterator<Item = usize> {
         let outages = self.outages.get(from);
+        let is_steady = self.closed.is_empty() && outages.is_none() && self.gate.is_none();
         self.topology.hops(from).iter().enumerate().filter_map(move |(index, hop)| {
-            let exists = wanted(index, hop)
-                && self.is_open(from, hop.to)
-                && outages.is_none_or(|outages| !outages[index].is_bad(round))
-                && self.gate.as_ref().is_none_or(|open| open(round, from, hop.to));
+            let is_up = || {
+                self.is_open(from, hop.to)
+                    && outages.is_none_or(|outages| !outages[index].is_bad(round))
+                    && self.gate.as_ref().is_none_or(|open| open(round, from, hop.to))
+            };
+            let exists = wanted(index, hop) && (is_steady || is_up());
             exists.then_some(hop.to)
         })
     }

@@ -121,6 +121,7 @@ impl<D: Device + ?Sized> Station<D> {
     }
 
     /// Hands over a frame, or `None` for a damaged one. Says whether the node was listening.
+    #[inline]
     pub(super) fn hear(&mut self, time: Micros, frame: Option<&mut SharedFrame<'_>>) -> bool {
         if self.deadline.is_none() || self.is_asleep || time < self.started {
             return false;

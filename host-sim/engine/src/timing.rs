@@ -44,8 +44,15 @@ impl Timing {
     }
 
     /// What the node's clock shows at the simulator's `time`.
+    #[inline]
     pub(super) fn shown(&self, time: Micros) -> Micros {
-        if self.rate == 1.0 { time } else { (time as f64 * self.rate) as Micros }
+        if self.rate == 1.0 { time } else { self.scaled(time) }
+    }
+
+    // Out of line, or the conversions would be made for exact clocks too, at every frame.
+    #[inline(never)]
+    fn scaled(&self, time: Micros) -> Micros {
+        (time as f64 * self.rate) as Micros
     }
 
     /// The simulator's time once the node's clock has reached `shown`.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::rc::Rc;
 
 use proxmesh_node::Micros;
 use proxmesh_wire::csma::{ASSESSMENT, SPACING, TURNAROUND};
@@ -27,8 +28,8 @@ pub(super) struct Arrival {
     pub(super) time: Micros,
     pub(super) airtime: Micros,
     pub(super) to: usize,
-    /// `None` if it failed the radio's checksum.
-    pub(super) frame: Option<Frame>,
+    /// `None` if it failed the radio's checksum. Unharmed copies share their bytes.
+    pub(super) frame: Option<Rc<Frame>>,
     signal: Option<Signal>,
 }
 
@@ -55,6 +56,8 @@ pub(super) struct Transit {
     /// By time, and then in the order of sending.
     arrivals: BTreeMap<(Micros, u64), Arrival>,
     queued: u64,
+    /// Whether the conditions can delay, repeat or damage a frame.
+    is_harmful: bool,
 }
 
 impl Transit {
@@ -64,7 +67,9 @@ impl Transit {
         let Conditions { delay_ms, jitter_ms, reorder, duplicate, bit_errors, collisions, .. } =
             *radio.conditions();
         let harms = [delay_ms, jitter_ms, reorder, duplicate, bit_errors];
-        (collisions || sleep || harms.iter().any(|&harm| harm > 0.0)).then(|| Self {
+        let is_harmful = harms.iter().any(|&harm| harm > 0.0);
+        (collisions || sleep || is_harmful).then(|| Self {
+            is_harmful,
             period,
             medium: collisions.then(|| Medium::new(radio.topology().nodes(), period)),
             free_at: vec![0; if sleep { radio.topology().nodes() } else { 0 }],
@@ -104,23 +109,32 @@ impl Transit {
         radio.record(span.start, departure.frame);
         self.sendings.push(Sending { node: from, span: departure.time..span.end });
         let (time, airtime) = (span.end, span.end - span.start);
-        let mut receivers = radio.receivers(origin).peekable();
+        let (mut receivers, frame) =
+            (radio.receivers(origin).peekable(), Rc::new(departure.frame.clone()));
         for to in radio.in_range(round, from) {
             // A frame that is too weak to be read still spoils others.
             let signal = self.medium.as_mut().map(|medium| medium.reach(to, &span));
             if receivers.next_if_eq(&to).is_some() {
-                self.carry(radio, departure, Arrival { time, airtime, to, frame: None, signal });
+                let arrival = Arrival { time, airtime, to, frame: Some(frame.clone()), signal };
+                if self.is_harmful {
+                    self.harm(radio, origin, arrival);
+                } else {
+                    self.queue(arrival);
+                }
             }
         }
     }
 
-    fn carry(&mut self, radio: &Radio, departure: Departure<'_>, mut arrival: Arrival) {
+    fn harm(&mut self, radio: &Radio, origin: Origin, mut arrival: Arrival) {
         let conditions = radio.conditions();
-        let subject = [radio.chance(departure.origin).0, arrival.to as u64];
+        let subject = [radio.chance(origin).0, arrival.to as u64];
         let chance = |purpose| Chance::new(radio.seed(), purpose, subject);
         let period = self.period as f64;
-        arrival.frame =
-            bit_errors::expose(departure.frame, conditions.bit_errors, chance(Purpose::BitError));
+        if conditions.bit_errors > 0.0 {
+            let (rate, chance) = (conditions.bit_errors, chance(Purpose::BitError));
+            arrival.frame =
+                arrival.frame.and_then(|frame| bit_errors::expose(&frame, rate, chance));
+        }
         let jitter = conditions.jitter_ms * chance(Purpose::Jitter).draw(0);
         arrival.time += (1e3 * (conditions.delay_ms + jitter)) as Micros;
         let (reorder, duplicate) = (chance(Purpose::Reorder), chance(Purpose::Duplicate));

@@ -35,7 +35,7 @@ impl<T: Real, S: Storage> Inbox<T, S> {
     /// Keeps a part of a neighbour's vector.
     pub fn hear(&mut self, slot: usize, part: Part<'_, T>) {
         if let Some(place) = part.within(row_mut(&mut self.values, self.width, slot)) {
-            copy(place, part.values);
+            place.copy_from_slice(part.values);
         }
     }
 

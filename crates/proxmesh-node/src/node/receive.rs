@@ -4,7 +4,7 @@ use proxmesh_jobs::Job;
 use proxmesh_math::{Real, Storage, vector};
 use proxmesh_methods::{Method, Part};
 use proxmesh_wire::secure::Aes128;
-use proxmesh_wire::{Body, Format, Fragments, Frame, FrameVersion, Header, Section};
+use proxmesh_wire::{Body, Format, Fragment, Fragments, Frame, FrameVersion, Header, Section};
 
 use super::Node;
 use crate::Micros;
@@ -49,7 +49,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     fn take(&mut self, now: Micros, bytes: usize, reception: &mut Result<Reception<'_>, Refusal>) {
         self.renew_permit(|| now);
         count(&mut self.counters.received);
-        let reception = reception.as_mut().map_err(|refusal| *refusal);
+        let reception = reception.as_mut().map_err(|refusal| refusal.seldom());
         let outcome = reception.and_then(|reception| {
             let outcome = self.accept(now, reception);
             if self.sleeper.is_some() {
@@ -96,7 +96,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         if let Some(health) = &mut self.health {
             if self.neighbours.has_twins(slot) {
                 self.mismatches.insert(header.sender);
-                return Err(Refusal::Foreign);
+                return Err(Refusal::Foreign.seldom());
             }
             health.hear(body);
         }
@@ -107,7 +107,8 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         let (mut fragments, mut rest) = (body.values, body.after_values);
         loop {
             self.deliver(slot, fragments)?;
-            let Some(next) = rest.find_map(Section::values) else { return Ok(()) };
+            let next = body.has_more_values.then(|| rest.find_map(Section::values));
+            let Some(next) = next.flatten() else { return Ok(()) };
             fragments = next;
         }
     }
@@ -123,12 +124,13 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
             None if is_same_version && self.security.sealer().is_some() => Ok(false),
             _ => {
                 self.mismatches.insert(header.sender);
-                Err(Refusal::Foreign)
+                Err(Refusal::Foreign.seldom())
             }
         }
     }
 
     /// Shows discovery a frame from a node with no slot, and returns the slot that it reserves.
+    #[inline(never)]
     fn hear_stranger(&mut self, reception: &mut Reception<'_>) -> Result<Option<usize>, Refusal> {
         let Some(discoverer) = &mut self.discoverer else { return Ok(None) };
         let envelope = reception.envelope;
@@ -151,6 +153,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     }
 
     /// Tells the node's own frames, which a gateway or an attacker may send back, from a twin's.
+    #[cold]
     fn hear_own_id(&mut self, reception: &mut Reception<'_>) -> Result<(), Refusal> {
         let envelope = reception.envelope;
         let is_own = match envelope.stamp {
@@ -169,19 +172,29 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     #[inline]
     fn deliver(&mut self, slot: usize, fragments: Fragments<'_>) -> Result<(), Refusal> {
         let id = self.settings.id;
-        for fragment in fragments.filter(|fragment| fragment.to.is_none_or(|to| to == id)) {
-            // Values that are too many or too large for this node belong to some other problem.
-            let values = self.scratch.get_mut(..fragment.values.count()).ok_or(Refusal::Foreign)?;
-            fragment.values.decode(values);
-            let is_narrowed =
-                fragment.values.format() == Format::F64 && Format::exact::<T>() != Format::F64;
-            if is_narrowed && !vector::is_finite(values) {
-                return Err(Refusal::Foreign);
+        for fragment in fragments {
+            if fragment.to.is_none_or(|to| to == id) {
+                self.deliver_fragment(slot, &fragment)?;
             }
-            self.neighbours.heard(slot, || self.method.pace());
-            let part = Part { tag: fragment.tag, offset: fragment.offset as usize, values };
-            self.method.hear(slot, part);
         }
+        Ok(())
+    }
+
+    // Out of line, or the loop above first prepares the decoding of every number format.
+    #[inline(never)]
+    fn deliver_fragment(&mut self, slot: usize, fragment: &Fragment<'_>) -> Result<(), Refusal> {
+        // Values that are too many or too large for this node belong to some other problem.
+        let values = self.scratch.get_mut(..fragment.values.count());
+        let values = values.ok_or_else(|| Refusal::Foreign.seldom())?;
+        fragment.values.decode(values);
+        let is_narrowed =
+            fragment.values.format() == Format::F64 && Format::exact::<T>() != Format::F64;
+        if is_narrowed && !vector::is_finite(values) {
+            return Err(Refusal::Foreign);
+        }
+        self.neighbours.heard(slot, || self.method.pace());
+        let part = Part { tag: fragment.tag, offset: fragment.offset as usize, values };
+        self.method.hear(slot, part);
         Ok(())
     }
 }

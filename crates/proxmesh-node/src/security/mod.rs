@@ -97,7 +97,9 @@ impl<S: Storage, C: Aes128> Security<S, C> {
     #[inline]
     pub(crate) fn refuse_replay(&self, slot: usize, stamp: Option<Stamp>) -> Result<(), Refusal> {
         match stamp.zip(self.handshakes.get(slot)) {
-            Some((stamp, handshake)) if handshake.is_replay(stamp) => Err(Refusal::Repeated),
+            Some((stamp, handshake)) if handshake.is_replay(stamp) => {
+                Err(Refusal::Repeated.seldom())
+            }
             _ => Ok(()),
         }
     }
@@ -113,7 +115,8 @@ impl<S: Storage, C: Aes128> Security<S, C> {
     ) -> Result<(), Refusal> {
         let Some(stamp) = stamp else { return Ok(()) };
         let next = Stamp::new(self.session, self.count);
-        self.handshakes.get_mut(slot).ok_or(Refusal::Unproven)?.admit(stamp, echo(), next)
+        let handshake = self.handshakes.get_mut(slot).ok_or(Refusal::Unproven);
+        handshake.and_then(|it| it.admit(stamp, echo(), next)).map_err(Refusal::seldom)
     }
 
     /// The slot changes hands. Whoever has it next proves its freshness anew.
