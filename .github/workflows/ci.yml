@@ -26,6 +26,7 @@ jobs:
         task: [test, lint]
     env:
       CARGO_INCREMENTAL: "0"
+      CARGO_PROFILE_DEV_CODEGEN_UNITS: "1"
     steps:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt

@@ -1,6 +1,8 @@
 //! `cargo xtask test`: every test, on the host, under QEMU and under Renode.
 
 use std::path::Path;
+use std::sync::mpsc;
+use std::thread;
 
 use anyhow::{Result, ensure};
 
@@ -29,35 +31,57 @@ pub struct Options {
     require_renode: bool,
 }
 
+/// A line of the summary.
+struct Part {
+    name: String,
+    outcome: Result<String>,
+}
+
 /// Runs every part even if one fails, then prints a line for each.
 pub fn run(options: &Options) -> Result<()> {
     let filter = options.filter.as_deref().unwrap_or_default();
     let boards = options.board.map_or(Board::EMULATED.to_vec(), |board| vec![board]);
     let (compiler, qemu) = (Compiler::get()?, tools::qemu()?);
 
-    let (mut results, mut left_out) = (Vec::new(), Vec::new());
-    if options.board.is_none() {
-        let renode = tools::renode()?;
-        ensure!(renode.is_some() || !options.require_renode, tools::NO_RENODE);
-        let outcome = on_host(&compiler, &qemu, renode.as_deref(), filter);
-        results.push(("host and end-to-end".to_owned(), outcome));
-        if renode.is_none() {
-            left_out = needing_renode(filter)?;
-        }
-    }
-    for board in boards {
-        results.push((format!("core on {board}"), on_chip(&compiler, &qemu, board, filter)));
-    }
-    if options.board.is_none() && "budgets".contains(filter) {
-        let held = bench::check_budgets(&compiler).map(|()| "held".to_owned());
-        results.push(("instruction budgets".to_owned(), held));
-    }
+    let is_whole = options.board.is_none();
+    let renode = if is_whole { tools::renode()? } else { None };
+    ensure!(!is_whole || renode.is_some() || !options.require_renode, tools::NO_RENODE);
+
+    // An image is linked on one core, so the firmware's parts run beside the host's.
+    let results = thread::scope(|scope| {
+        let (announce, images) = mpsc::channel();
+        let chips = scope.spawn(|| {
+            let announce = announce;
+            if is_whole {
+                // The tests build the other images as they flash them.
+                let images = Image::nodes().filter(|image| !image.is_for_radio_job());
+                _ = announce.send(firmware::build(&compiler, images));
+            }
+            let core = |board| Part {
+                name: format!("core on {board}"),
+                outcome: on_chip(&compiler, &qemu, board, filter),
+            };
+            let mut parts: Vec<_> = boards.into_iter().map(core).collect();
+            if is_whole && "budgets".contains(filter) {
+                let outcome = bench::check_budgets(&compiler).map(|()| "held".to_owned());
+                parts.push(Part { name: "instruction budgets".to_owned(), outcome });
+            }
+            parts
+        });
+        let host = is_whole.then(|| Part {
+            name: "host and end-to-end".to_owned(),
+            outcome: on_host(&images, &qemu, renode.as_deref(), filter),
+        });
+        let chips = chips.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Vec::from_iter(host.into_iter().chain(chips))
+    });
+    let left_out = if is_whole && renode.is_none() { needing_renode(filter)? } else { Vec::new() };
 
     println!();
-    for (part, result) in &results {
-        match result {
-            Ok(outcome) => println!("{part:<22}{outcome}"),
-            Err(error) => println!("{part:<22}FAILED: {error:#}"),
+    for Part { name, outcome } in &results {
+        match outcome {
+            Ok(outcome) => println!("{name:<22}{outcome}"),
+            Err(error) => println!("{name:<22}FAILED: {error:#}"),
         }
     }
     if !left_out.is_empty() {
@@ -67,7 +91,7 @@ pub fn run(options: &Options) -> Result<()> {
             tools::NO_RENODE
         );
     }
-    ensure!(results.iter().all(|(_, result)| result.is_ok()), "tests failed");
+    ensure!(results.iter().all(|part| part.outcome.is_ok()), "tests failed");
     Ok(())
 }
 
@@ -79,14 +103,15 @@ fn needing_renode(filter: &str) -> Result<Vec<String>> {
     Ok(names.filter(|name| name.contains(filter)).map(str::to_owned).collect())
 }
 
+/// Builds the tests, and runs them once `images` says that the nodes' images are built too.
 fn on_host(
-    compiler: &Compiler,
+    images: &mpsc::Receiver<Result<()>>,
     qemu: &Path,
     renode: Option<&Path>,
     filter: &str,
 ) -> Result<String> {
-    // The tests build the other images as they flash them.
-    firmware::build(compiler, Image::nodes().filter(|image| !image.is_for_radio_job()))?;
+    process::cargo().args(["test", "--workspace", "--no-run"]).run()?;
+    images.recv()??;
     let mut cargo = process::cargo();
     cargo.args(["test", "--workspace", "--no-fail-fast", "--", filter]);
     match renode {
