@@ -58,16 +58,11 @@ impl<S: Storage> Tree<S> {
 
     /// Keeps a note, unless a later one has overtaken it.
     pub fn hear(&mut self, now: Micros, slot: usize, note: &Note) {
-        match self.peers.get_mut(slot) {
-            Some(Some(peer)) if peer.note.sender == note.sender => {
-                if peer.note.stamp.wrapping_sub(note.stamp) > self.lease / 1000 {
-                    (peer.note, peer.heard_at) = (*note, now);
-                }
-            }
-            Some(place) => {
-                *place = Some(Peer { note: *note, heard_at: now, bids: Bids::default() })
-            }
-            None => {}
+        let Some(place) = self.peers.get_mut(slot) else { return };
+        match place.as_mut().filter(|peer| peer.note.sender == note.sender) {
+            Some(peer) if peer.note.stamp.wrapping_sub(note.stamp) <= self.lease / 1000 => {}
+            Some(peer) => (peer.note, peer.heard_at) = (*note, now),
+            None => *place = Some(Peer { note: *note, heard_at: now, bids: Bids::default() }),
         }
     }
 

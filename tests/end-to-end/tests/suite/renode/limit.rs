@@ -29,7 +29,7 @@ fn five_chargers_keep_a_limit_while_one_is_reset() {
     // Two cars that cannot finish, and three chargers whose shares they need.
     dir.write("visits.csv", "node,arrive,depart,energy\n1,0,88,1\n2,,,\n3,0,88,1\n4,,,\n5,,,\n");
     dir.write("links.csv", "from,to\n1,2\n2,3\n3,4\n4,5\n5,1\n").write("scenario.toml", SCENARIO);
-    dir.emulate("--board nrf52840").succeeds();
+    dir.emulate("--board microbit-v2").succeeds();
 
     let mut reader = csv::Reader::from_path(dir.path("emulated/drawn.csv")).unwrap();
     let rows: Vec<(f64, usize, f64)> = reader.deserialize().map(Result::unwrap).collect();
