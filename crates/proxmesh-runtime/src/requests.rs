@@ -98,7 +98,7 @@ impl<'parts, B: Board, F: Flash, R: Radio, S: Sensor, I: Image>
 
     #[inline(never)]
     fn send_estimate(&mut self) -> Answer {
-        let is_lock_step = self.mode == Mode::LockStep;
+        let is_lock_step = matches!(self.mode, Mode::LockStep);
         let (node, board) = self.running()?;
         let mut estimate: Values<I> = Buffer::zeros(node.outputs()).map_err(ConfigError::from)?;
         if !is_lock_step {
