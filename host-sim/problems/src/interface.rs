@@ -230,3 +230,20 @@ pub enum Unsolvable {
     /// The central solver failed, and cannot even tell whether there is a solution.
     Undecided,
 }
+
+/// The judge of a problem that has no central solution.
+pub(crate) struct NoReference;
+
+impl Judge for NoReference {
+    fn solve(&mut self, _: usize, _: &[Option<usize>]) -> Result<(), Unsolvable> {
+        Err(Unsolvable::Undetermined)
+    }
+
+    fn solution(&self, _: usize) -> &[f64] {
+        &[]
+    }
+
+    fn score(&self, _: &[Option<Vec<f64>>]) -> Score {
+        Score::default()
+    }
+}

@@ -12,11 +12,10 @@ use proxmesh_tables::{Expected, Roster, Table, TableSource};
 use serde::Deserialize;
 
 use super::Kind;
+use crate::interface::NoReference;
 use crate::magnitude::required_measurement;
 use crate::outcome::Outcome;
-use crate::{
-    EstimateRow, JobPlan, Judge, Problem, Scaling, Score, SharedValues, Unsolvable, numbered, pack,
-};
+use crate::{EstimateRow, JobPlan, Judge, Problem, Scaling, SharedValues, numbered, pack};
 
 pub(super) const KIND: Kind = Kind { name: "custom", load, examples: &[] };
 
@@ -120,6 +119,7 @@ impl Problem for Custom {
     }
 
     fn judge(&self) -> Box<dyn Judge + '_> {
+        // The host does not know the cost.
         Box::new(NoReference)
     }
 
@@ -136,21 +136,4 @@ impl Problem for Custom {
     }
 
     fn draw(&self, _: &mut Page, _: &Outcome) {}
-}
-
-/// The host does not know the cost, so it has no solution of its own.
-struct NoReference;
-
-impl Judge for NoReference {
-    fn solve(&mut self, _: usize, _: &[Option<usize>]) -> Result<(), Unsolvable> {
-        Err(Unsolvable::Undetermined)
-    }
-
-    fn solution(&self, _: usize) -> &[f64] {
-        &[]
-    }
-
-    fn score(&self, _: &[Option<Vec<f64>>]) -> Score {
-        Score::default()
-    }
 }

@@ -1,5 +1,7 @@
-//! Five boards that share a limit over the radio.
+//! Boards that are chargers under one limit.
 
+use super::serial::Cable;
+use super::site::Site;
 use crate::support::Sandbox;
 
 const LIMIT: f64 = 10.0;
@@ -46,4 +48,25 @@ fn five_chargers_keep_a_limit_while_one_is_reset() {
     }
     assert!(rows.iter().all(|row| row.1 != 3 || !(37.0..52.0).contains(&row.0)), "{rows:?}");
     assert_eq!(at(37.0)[2], 0.0, "{rows:?}");
+}
+
+#[test]
+fn a_board_hears_of_its_car_from_monitor_and_gives_a_figure_that_expires() {
+    let mut site = Site::new();
+    site.dir.write("visits.csv", "node,arrive,depart,energy\n1,,,\n2,,,\n");
+    site.dir.write("links.csv", "from,to\n1,2\n");
+    site.dir.write("scenario.toml", SCENARIO.split("[[fault]]").next().unwrap());
+    site.add("microbit-v2", "");
+    site.wait(1.0);
+    let feed = "monitor PORT --scenario scenario.toml --feed --readings - --count 4 --interval 0.3";
+    Cable::plug(&site, 0).run(&site, feed, "energy,hours\n40,10\n").succeeds();
+    site.wait(26.0);
+    // The other charger is off, and keeps its half.
+    let figure = site.console(0).estimate().unwrap();
+    assert!((figure[0] - 0.5 * LIMIT).abs() < 0.01, "{figure:?}");
+    assert!(figure[1] > 0.0 && figure[1] < 9.0 && figure[2] < 40.0, "{figure:?}");
+
+    Cable::plug(&site, 0).run(&site, feed, "energy,hours\n0,0\n").succeeds();
+    assert_eq!(site.console(0).estimate().unwrap(), [0.0; 3]);
+    site.assert_stack_holds(0);
 }

@@ -21,10 +21,11 @@ use serde::de::IgnoredAny;
 use super::horizon::Horizon;
 use super::visits::{self, Rules, ShortVisits, Visit};
 use super::{Objective, Settings, power};
+use crate::interface::NoReference;
 use crate::live::{LiveSite, Loads};
 use crate::outcome::Outcome;
 use crate::settings::positive;
-use crate::{EstimateRow, JobPlan, Judge, Problem, Scaling, Score, SharedValues, Unsolvable};
+use crate::{EstimateRow, JobPlan, Judge, Problem, Scaling, SharedValues};
 
 /// The default `period`.
 const LEASE_SECONDS: f64 = 300.0;
@@ -259,7 +260,8 @@ impl Problem for Site {
     }
 
     fn judge(&self) -> Box<dyn Judge + '_> {
-        Box::new(ByDelivery)
+        // No single moment has a right answer: a run is judged by what it delivers.
+        Box::new(NoReference)
     }
 
     fn error_unit(&self) -> &str {
@@ -283,21 +285,4 @@ impl Problem for Site {
 /// What a charger is told at `now` of a car that still wants `energy`.
 fn reading(visit: &Visit, energy: f64, now: f64) -> [f64; 3] {
     [energy, (visit.depart - now) / 3600.0, visit.max_power]
-}
-
-/// No single moment has a right answer: a run is judged by what it delivers.
-struct ByDelivery;
-
-impl Judge for ByDelivery {
-    fn solve(&mut self, _: usize, _: &[Option<usize>]) -> Result<(), Unsolvable> {
-        Err(Unsolvable::Undetermined)
-    }
-
-    fn solution(&self, _: usize) -> &[f64] {
-        &[]
-    }
-
-    fn score(&self, _: &[Option<Vec<f64>>]) -> Score {
-        Score::default()
-    }
 }
