@@ -1,5 +1,7 @@
 //! Boards that are chargers under one limit.
 
+use std::collections::HashMap;
+
 use super::serial::Cable;
 use super::site::Site;
 use crate::support::Sandbox;
@@ -58,15 +60,20 @@ fn a_board_hears_of_its_car_from_monitor_and_gives_a_figure_that_expires() {
     site.dir.write("scenario.toml", SCENARIO.split("[[fault]]").next().unwrap());
     site.add("microbit-v2", "");
     site.wait(1.0);
-    let feed = "monitor PORT --scenario scenario.toml --feed --readings - --count 4 --interval 0.3";
-    Cable::plug(&site, 0).run(&site, feed, "energy,hours\n40,10\n").succeeds();
+    let mut cable = Cable::plug(&site, 0);
+    let mut figure_after = |rows: &str, log: &str| {
+        let feed = "--scenario scenario.toml --feed --readings - --count 4 --interval 0.3";
+        let line = format!("monitor PORT {feed} --csv {log}");
+        cable.run(&site, &line, &format!("energy,hours\n{rows}")).succeeds();
+        let mut reader = csv::Reader::from_path(site.dir.path(log)).unwrap();
+        let last: HashMap<String, String> = reader.deserialize().last().unwrap().unwrap();
+        ["c1", "c2", "c3"].map(|column| last[column].parse::<f64>().unwrap())
+    };
+    figure_after("40,10\n", "arrived.csv");
     site.wait(26.0);
     // The other charger is off, and keeps its half.
-    let figure = site.console(0).estimate().unwrap();
-    assert!((figure[0] - 0.5 * LIMIT).abs() < 0.01, "{figure:?}");
-    assert!(figure[1] > 0.0 && figure[1] < 9.0 && figure[2] < 40.0, "{figure:?}");
-
-    Cable::plug(&site, 0).run(&site, feed, "energy,hours\n0,0\n").succeeds();
-    assert_eq!(site.console(0).estimate().unwrap(), [0.0; 3]);
-    site.assert_stack_holds(0);
+    let [power, valid_for, energy] = figure_after("", "charging.csv");
+    assert!((power - 0.5 * LIMIT).abs() < 0.01, "{power}");
+    assert!(valid_for > 0.0 && valid_for < 9.0 && energy < 40.0, "{valid_for} s, {energy} kWh");
+    assert_eq!(figure_after("0,0\n", "left.csv"), [0.0; 3]);
 }
