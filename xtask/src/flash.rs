@@ -51,6 +51,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
     let mut provision = process::proxmesh()?;
     provision.arg("provision").arg(&options.scenario).arg(format!("--node={node}"));
     provision.arg("--name-image").arg("--file").arg(file).args(&options.provision);
+    provision.args((board.has_radio() && options.elf.is_none()).then_some("--allow-tree"));
     let provisioned = provision.stderr(Stdio::inherit()).output().context("cannot run proxmesh")?;
     if !provisioned.status.success() {
         return Ok(process::exit_code(provisioned.status));

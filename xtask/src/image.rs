@@ -12,9 +12,9 @@ use crate::board::Board;
 use crate::process::{self, Run};
 use crate::tools::Compiler;
 
-/// The jobs beside a field that a board with a radio has an image for, by their binaries' names.
-pub const JOBS: [&str; 7] =
-    ["locate", "regression", "charging", "charger", "program", "resource", "partitioned"];
+/// The images of a board with a radio beside that for a field, by their binaries' names.
+pub const JOBS: [&str; 8] =
+    ["locate", "regression", "charging", "charger", "program", "resource", "partitioned", "tree"];
 
 /// The files of `firmware/examples`, without `.rs`.
 static EXAMPLES: LazyLock<Vec<String>> = LazyLock::new(|| {

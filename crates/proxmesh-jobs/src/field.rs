@@ -1,6 +1,7 @@
 //! Fitting a smooth surface to one reading per node.
 
 use proxmesh_math::solve::{Budget, Solution, SolveError, exact};
+use proxmesh_math::summable::{DenseSum, Summable};
 use proxmesh_math::vector::{add_scaled, dot, set_scaled};
 use proxmesh_math::{BuildError, Cost, Curvature, Packed, Pull, Real, Recipe, Smooth, Storage};
 use serde::{Deserialize, Serialize};
@@ -167,6 +168,10 @@ impl<T: Real, S: Storage> Cost<T> for Field<T, S> {
         self
     }
 
+    fn summable(&mut self) -> Option<&mut dyn Summable<T>> {
+        Some(self)
+    }
+
     fn nonsmooth_value(&self, _: &[T]) -> T {
         T::ZERO
     }
@@ -193,5 +198,16 @@ impl<T: Real, S: Storage> Cost<T> for Field<T, S> {
             }
         }
         exact(x)
+    }
+}
+
+impl<T: Real, S: Storage> Summable<T> for Field<T, S> {
+    fn add_model(&self, x: &[T], model: &mut [T]) {
+        if let Some(reading) = self.reading
+            && let Some(mut model) = DenseSum::for_holder(model, self.basis.len())
+        {
+            let weight = self.loss.weight(self.residual(x));
+            model.add_row(0, &self.basis, weight, weight * reading);
+        }
     }
 }

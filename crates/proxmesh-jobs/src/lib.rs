@@ -21,8 +21,9 @@ mod plain;
 mod program;
 mod regression;
 mod resource;
+mod track;
 
-pub use any::AnyJob;
+pub use any::{AnyJob, SummableJob};
 pub use charger::{Charger, ChargerObjective, ChargerParameters};
 pub use charging::{Charging, ChargingObjective, ChargingParameters, VisitsParameters};
 pub use field::{Field, FieldParameters};
@@ -34,3 +35,4 @@ pub use plain::{Plain, Shared};
 pub use program::{Program, ProgramParameters};
 pub use regression::{Regression, RegressionParameters};
 pub use resource::{Resource, ResourceParameters};
+pub use track::{Evidence, Motion, TargetFilter, Track, TrackParameters};

@@ -1,8 +1,9 @@
 //! Finding targets from their ranges to nodes at known places.
 
 use proxmesh_math::solve::{Budget, Solution, SolveError, exact};
+use proxmesh_math::summable::{DenseSum, Summable};
 use proxmesh_math::surrogate::{Anchor, Composed, Composition, Surrogate};
-use proxmesh_math::vector::{distance, row, row_mut, rows, rows_mut, set_scaled};
+use proxmesh_math::vector::{distance, dot, row, row_mut, rows, rows_mut, set_scaled};
 use proxmesh_math::{
     Buffer, BuildError, Cost, Curvature, Packed, Pull, Real, Recipe, Smooth, Storage,
 };
@@ -54,6 +55,10 @@ impl<'a> LocateParameters<'a> {
     }
 }
 
+/// The share of a small misfit's true curvature across the ray that a model keeps. Near the answer
+/// those of all nodes cancel, so more of it only slows a distant target down.
+const LEAST_DAMPING: f64 = 0.1;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Range<T> {
     length: T,
@@ -91,6 +96,17 @@ impl<T: Real, S: Storage> Locate<T, S> {
             loss: HuberLoss::new(parameters.threshold, parameters.scale)?,
             clock: Clock::new(parameters.max_age),
         })
+    }
+
+    /// This node's place in the unknowns' coordinates. In a plane, z is 0.
+    pub(crate) fn anchor(&self) -> [f64; 3] {
+        core::array::from_fn(|k| self.anchor.get(k).map_or(0.0, |at| at.to_f64()))
+    }
+
+    /// The range to a target, in the same unit, if it is of this time step or `takes_older`.
+    pub(crate) fn range(&self, target: usize, takes_older: bool) -> Option<f64> {
+        let range = self.ranges.get(target).copied().flatten()?;
+        (takes_older || range.taken == self.clock.now).then(|| range.length.to_f64())
     }
 
     /// Adds `length` times the unit vector from this node towards `place` to `to`.
@@ -231,6 +247,10 @@ impl<T: Real, S: Storage> Cost<T> for Locate<T, S> {
         self
     }
 
+    fn summable(&mut self) -> Option<&mut dyn Summable<T>> {
+        Some(self)
+    }
+
     fn nonsmooth_value(&self, _: &[T]) -> T {
         T::ZERO
     }
@@ -257,5 +277,37 @@ impl<T: Real, S: Storage> Cost<T> for Locate<T, S> {
             self.along_ray(&from, -back, place);
         }
         exact(x)
+    }
+}
+
+/// Gauss-Newton models, with some curvature across the ray for as long as a range is far from fitting.
+impl<T: Real, S: Storage> Summable<T> for Locate<T, S> {
+    fn add_model(&self, x: &[T], model: &mut [T]) {
+        if self.ranges.iter().all(Option::is_none) {
+            return;
+        }
+        let Some(mut model) = DenseSum::for_holder(model, self.dimension()) else { return };
+        let axes = self.anchor.len();
+        for (target, (place, range)) in rows(x, axes).zip(&*self.ranges).enumerate() {
+            let Some(range) = range else { continue };
+            let (first, away) = (target * axes, distance(place, &self.anchor));
+            let mut ray = [T::ZERO; 3];
+            let ray = &mut ray[..axes.min(3)];
+            self.along_ray(place, T::ONE, ray);
+            let (residual, longer) = (away - range.length, away.max(range.length));
+            let misfit = if longer > T::ZERO { residual.abs() / longer } else { T::ONE };
+            let weight = self.loss.weight(residual);
+            let across = weight * misfit * (misfit + T::of(LEAST_DAMPING)).min(T::ONE);
+            let along = weight - across;
+            model.add_row(first, ray, along, along * dot(ray, place) - weight * residual);
+            for (k, &at) in (first..).zip(place) {
+                model.add_hessian(k, k, across);
+                model.add_linear(k, across * at);
+            }
+        }
+    }
+
+    fn trust_radius(&self) -> T {
+        T::ONE
     }
 }

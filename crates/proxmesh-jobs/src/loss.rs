@@ -28,6 +28,11 @@ impl<T: Real> HuberLoss<T> {
         residual.clip(-self.threshold, self.threshold)
     }
 
+    /// The curvature of the parabola that touches this cost at `residual` and lies above it.
+    pub fn weight(self, residual: T) -> T {
+        if residual.abs() > self.threshold { self.threshold / residual.abs() } else { T::ONE }
+    }
+
     /// The slope at the r that minimizes this cost plus (r − `residual`)² / (2 `step`).
     pub fn slope_after_prox(self, step: T, residual: T) -> T {
         self.slope(residual / (T::ONE + step))

@@ -6,6 +6,7 @@ use crate::Real;
 use crate::share::Party;
 use crate::solve::{Budget, Solution};
 use crate::stack::Stack;
+use crate::summable::Summable;
 use crate::surrogate::{Parts, Surrogate};
 
 /// Bounds on the eigenvalues of a smooth function's Hessian.
@@ -111,6 +112,12 @@ pub trait Cost<T: Real> {
 
     /// The cost as a part of a partitioned problem, if it is one.
     fn stack(&mut self) -> Option<&mut dyn Stack<T>> {
+        None
+    }
+
+    /// The cost as quadratic models that add up over nodes, if it offers them.
+    #[doc(hidden)]
+    fn summable(&mut self) -> Option<&mut dyn Summable<T>> {
         None
     }
 }

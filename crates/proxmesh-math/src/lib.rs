@@ -15,6 +15,7 @@ pub mod random;
 pub mod share;
 pub mod solve;
 pub mod stack;
+pub mod summable;
 pub mod surrogate;
 pub mod vector;
 

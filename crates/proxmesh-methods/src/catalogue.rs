@@ -5,6 +5,7 @@ use proxmesh_math::{BuildError, Cost, Real, Recipe, Storage};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::tree::OnTree;
 use crate::{Context, Facts, Message, Method, Part, Profile, Recipient, SettingError};
 
 /// A method with settings for users and parameters for nodes.
@@ -137,5 +138,10 @@ impl<T: Real, S: Storage> Method<T> for AnyMethod<T, S> {
 
     fn disagreement(&self) -> Option<T> {
         self.inner().disagreement()
+    }
+
+    #[inline]
+    fn on_tree(&mut self) -> Option<&mut dyn OnTree<T>> {
+        if let Self::Tree(method) = self { Some(method) } else { None }
     }
 }

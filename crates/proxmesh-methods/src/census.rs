@@ -10,6 +10,7 @@ use proxmesh_math::solve::SolveError;
 use proxmesh_math::{Buffer, BuildError, Cost, Real, Recipe, Storage};
 use serde::{Deserialize, Serialize};
 
+use crate::tree::OnTree;
 use crate::{BuildMethod, Context, Link, Message, Method, Part, Recipient};
 
 /// The default method's own tags are below it.
@@ -209,5 +210,10 @@ impl<T: Real, S: Storage, M: Method<T>> Method<T> for Census<T, S, M> {
 
     fn disagreement(&self) -> Option<T> {
         self.method.disagreement()
+    }
+
+    #[inline]
+    fn on_tree(&mut self) -> Option<&mut dyn OnTree<T>> {
+        self.method.on_tree()
     }
 }

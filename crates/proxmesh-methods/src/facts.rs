@@ -14,6 +14,20 @@ pub enum Coupling {
     Neighbours,
 }
 
+/// Which quadratic models the costs offer, for `tree` to sum.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Models {
+    /// None.
+    #[default]
+    None,
+    /// The smooth part is its own model, so one pass gives the answer.
+    Exact,
+    /// Each holds near one point, and is made again at the next.
+    Local,
+    /// Each covers one time step's readings, and a filter combines the steps.
+    Filtered,
+}
+
 /// The kind and rough size of the nodes' costs, in the coordinates that the methods work in.
 ///
 /// It will gain fields, so end a literal with `..Default::default()`.
@@ -45,6 +59,9 @@ pub struct CostFacts {
     pub online: bool,
     /// For a shared resource, whether every node's cost is strictly convex in its own variables.
     pub curved_shares: bool,
+    /// Which quadratic models they offer.
+    #[doc(hidden)]
+    pub models: Models,
     #[doc(hidden)]
     pub non_exhaustive: (),
 }
@@ -103,6 +120,15 @@ pub struct GraphFacts {
     pub delivery: f64,
     /// How far a value may be rounded on the air, as a fraction of the largest one in its message.
     pub rounding: f64,
+    /// The id of a node near the middle. Only `tree` is told.
+    #[doc(hidden)]
+    pub centre: u32,
+    /// The longest of the best paths from there, where a link counts 1 / delivery. Only `tree` is told.
+    #[doc(hidden)]
+    pub radius: f64,
+    /// Whether the nodes sleep between frames. Only `tree` is told.
+    #[doc(hidden)]
+    pub sleeps: bool,
     #[doc(hidden)]
     pub non_exhaustive: (),
 }

@@ -10,6 +10,7 @@
 pub mod allowance;
 pub mod auto;
 pub mod census;
+pub mod tree;
 
 /// Published methods by which all nodes agree on one x.
 pub mod consensus {
@@ -80,6 +81,7 @@ macro_rules! with_methods {
             19 "pdd-async" => partitioned::pdd { PddAsync },
             20 "pcd" => partitioned::pcd { Pcd },
             21 "auto" => auto { AutoTied },
+            22 "tree" => tree { Tree },
         }
     };
 }
@@ -105,7 +107,7 @@ mod method;
 mod profile;
 
 pub use catalogue::{AnyMethod, BuildMethod, Catalogued, Visitor, listed, visit_catalogue};
-pub use facts::{CostFacts, Coupling, Facts, GraphFacts};
+pub use facts::{CostFacts, Coupling, Facts, GraphFacts, Models};
 pub use link::{Direction, Link, LinkState};
 pub use method::{Context, Message, Method, Part, Recipient};
 pub use profile::{Convexity, Links, Peak, Profile, SettingError};

@@ -6,6 +6,7 @@ use proxmesh_math::{Cost, Real};
 use rand_core::Rng;
 
 use crate::Link;
+use crate::tree::OnTree;
 
 /// One node's part in a distributed method.
 ///
@@ -70,6 +71,13 @@ pub trait Method<T: Real> {
     fn disagreement(&self) -> Option<T> {
         None
     }
+
+    /// The method as one that runs on the node's spanning tree, if it is. A wrapper forwards this.
+    #[doc(hidden)]
+    #[inline]
+    fn on_tree(&mut self) -> Option<&mut dyn OnTree<T>> {
+        None
+    }
 }
 
 /// A node can borrow its method.
@@ -115,6 +123,11 @@ impl<T: Real, M: Method<T> + ?Sized> Method<T> for &mut M {
 
     fn disagreement(&self) -> Option<T> {
         M::disagreement(self)
+    }
+
+    #[inline]
+    fn on_tree(&mut self) -> Option<&mut dyn OnTree<T>> {
+        M::on_tree(self)
     }
 }
 

@@ -44,6 +44,11 @@ impl DedupWindow {
         if ahead.min(behind) > LONGEST_GAP { Novelty::OtherRun } else { Novelty::New }
     }
 
+    /// Whether no later frame than this one has come.
+    pub(crate) fn is_newest(&self, sequence: u16) -> bool {
+        self.newest == sequence
+    }
+
     /// The share of its last 32 frames that came, in 255ths.
     pub(crate) fn delivery(&self) -> u8 {
         (255 * self.seen.count_ones() / u32::from(self.known.max(1))).min(255) as u8

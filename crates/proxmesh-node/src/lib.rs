@@ -6,6 +6,7 @@
 #![no_std]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod beacons;
 mod config;
 mod counters;
 mod dedup;

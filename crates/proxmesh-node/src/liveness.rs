@@ -48,6 +48,11 @@ impl Liveness {
         self.gap = (15 * u32::from(self.gap) + ROUND * gap).div_ceil(16) as u16;
     }
 
+    /// Takes back a round of silence.
+    pub(crate) fn excuse(&mut self) {
+        self.silence = self.silence.saturating_sub(1);
+    }
+
     /// A round has passed. Returns whether the neighbour now counts as gone.
     #[inline]
     pub(crate) fn tick(&mut self, pace: u16) -> bool {

@@ -35,6 +35,8 @@ struct Record {
     liveness: Liveness,
     window: DedupWindow,
     twins: TwinDetector,
+    /// See [`PlannedLink::delivery`].
+    planned_delivery: u8,
 }
 
 /// The links that the method sees, and beside each the node's own record of it.
@@ -54,7 +56,7 @@ impl<S: Storage> Neighbours<S> {
         {
             let PlannedLink { peer, direction, share, delivery } = planned;
             *link = Link::new(peer, direction, share, LinkState::Waiting);
-            record.liveness = Liveness::new(delivery);
+            (record.liveness, record.planned_delivery) = (Liveness::new(delivery), delivery);
         }
         Ok(table)
     }
@@ -103,6 +105,26 @@ impl<S: Storage> Neighbours<S> {
             Novelty::OtherRun => record.twins.note_change(),
         }
         Ok(())
+    }
+
+    /// Whether no later frame than this one has come from this slot.
+    pub(crate) fn is_newest(&self, slot: usize, sequence: u16) -> bool {
+        self.records.get(slot).is_some_and(|record| record.window.is_newest(sequence))
+    }
+
+    /// The node does not listen to this slot in this round, so the silence does not count.
+    pub(crate) fn excuse(&mut self, slot: usize) {
+        self.records.get_mut(slot).into_iter().for_each(|record| record.liveness.excuse());
+    }
+
+    /// The 255ths of frames that the plan expects from this slot.
+    pub(crate) fn planned_delivery(&self, slot: usize) -> u8 {
+        self.records.get(slot).map_or(0, |record| record.planned_delivery)
+    }
+
+    /// The 255ths of its latest frames that came.
+    pub(crate) fn measured_delivery(&self, slot: usize) -> u8 {
+        self.records.get(slot).map_or(0, |record| record.window.delivery())
     }
 
     /// Whether two nodes seem to have the id of this slot.

@@ -70,6 +70,12 @@ impl Schedule {
         self.deadline = time;
     }
 
+    /// Makes a turn the next event, this far into the round.
+    pub(crate) fn set_turn(&mut self, offset: u32) {
+        (self.next, self.deadline) = (Event::Turn, self.start.saturating_add(offset.into()));
+        self.is_stamped = false;
+    }
+
     /// The event that is due, if any. After [`Event::Close`] the caller goes on to [`Self::advance`].
     #[inline]
     pub(crate) fn take_due(&mut self, now: Micros) -> Option<Event> {
@@ -117,7 +123,6 @@ impl Schedule {
         let (rounds, rest) = self.in_rounds(now.saturating_sub(self.start).saturating_add(lead));
         self.start = now.saturating_sub(rest);
         self.round = Clock::round_after(self.round, rounds);
-        self.is_stamped = false;
         self.draw_turn(rng);
     }
 
@@ -126,6 +131,6 @@ impl Schedule {
     fn draw_turn(&mut self, rng: &mut dyn Rng) {
         let guard = self.period / 8;
         let offset = guard + 1 + random::below(rng, self.period - 2 * guard - 1);
-        (self.next, self.deadline) = (Event::Turn, self.start.saturating_add(offset.into()));
+        self.set_turn(offset);
     }
 }

@@ -1,4 +1,4 @@
-//! The images that `cargo xtask flash` chooses from: `auto` in `f32`, on one job each.
+//! The images that `cargo xtask flash` chooses from: `admm` on one job each, and `tree`, all in `f32`.
 //!
 //! Each has room for 13 neighbours, which is discovery's largest table and its spare slot, and fits
 //! the 128 KiB of RAM of an nRF52833.
@@ -52,4 +52,19 @@ images! {
     Resource: Auto, 24 x 24,
     /// A program of up to 24 unknowns, a node's own and its neighbours', and 24 rows.
     Partitioned: AutoTied, 24 x 24,
+}
+
+/// `tree` on a field, on ranges or on a regression, with up to 10 unknowns and 64 rows in a time step.
+pub struct Tree;
+
+impl Image for Tree {
+    type Real = f32;
+    // The motion model adds an uncertainty to the estimate of each of five targets.
+    type Storage = Fixed<15, NEIGHBOURS>;
+    type Method = proxmesh_methods::listed::Tree<f32, Self::Storage>;
+    type Job = proxmesh_jobs::SummableJob<f32, Fixed<10, 64>>;
+
+    fn job(config: &Config<'_>) -> Result<Self::Job, ConfigError> {
+        config.build_job()
+    }
 }

@@ -30,16 +30,6 @@ pub struct Label {
     pub root: NodeId,
 }
 
-impl Label {
-    /// Whether this label replaces `other`: the later generation does, and then the lower root.
-    pub fn beats(self, other: Self) -> bool {
-        match self.generation.wrapping_sub(other.generation) {
-            0 | 0x8000 => self.root < other.root,
-            ahead => ahead < 0x8000,
-        }
-    }
-}
-
 /// What a beacon says about one other node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {

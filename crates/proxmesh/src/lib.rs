@@ -112,6 +112,7 @@ pub mod methods {
         pub use proxmesh_methods::partitioned::pdd::{Settings as PddSettings, StepRule};
         pub use proxmesh_methods::resource::decomposition::Settings as DecompositionSettings;
         pub use proxmesh_methods::resource::dual_subgradient::Settings as DualSubgradientSettings;
+        pub use proxmesh_methods::tree::Settings as TreeSettings;
     }
 }
 
@@ -122,7 +123,7 @@ pub mod jobs {
         AnyJob, BuildJob, Charging, ChargingObjective, ChargingParameters, Field, FieldParameters,
         Fit, Job, Locate, LocateParameters, Partitioned, PartitionedParameters, Plain, Program,
         ProgramParameters, ReadingError, Regression, RegressionParameters, Resource,
-        ResourceParameters, Shared,
+        ResourceParameters, Shared, Track, TrackParameters,
     };
 }
 

@@ -116,7 +116,9 @@ impl<const D: usize> Setup<D> {
         // A link that is taken for poor is not given up too soon.
         let links =
             self.neighbours.map(|peer| PlannedLink { peer, direction, share, delivery: 128 });
-        let method = method.map_err(ConfigError::Method)?;
+        let mut method = method.map_err(ConfigError::Method)?;
+        // Turns follow the tree's order only among nodes that keep in step.
+        settings.keep_step |= method.on_tree().is_some() && !settings.low_power;
         Node::with_credentials(self.credentials, settings, links, method, job, boot)
     }
 }

@@ -48,6 +48,9 @@ pub struct Options {
     /// Print the name of the image that can run the node, for `cargo xtask flash`
     #[arg(long, hide = true)]
     name_image: bool,
+    /// Let `auto` choose `tree` for a new network: each board then needs the image `tree`
+    #[arg(long)]
+    allow_tree: bool,
     /// Override a key of the scenario, such as network.round_ms=5000
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -67,6 +70,8 @@ pub fn source() -> impl TypedValueParser<Value = Source> {
 pub fn execute(options: Options) -> Result<Exit> {
     let Options { ref node, channel, sample_period, replan, .. } = options;
     let scenario = Scenario::load(&options.scenario, &options.set)?;
+    // A board that is flashed already may hold only ADMM.
+    let scenario = if options.allow_tree { scenario } else { scenario.keeping_admm()? };
     let installer = Installer { channel, replan, sample_period, source: options.sensor };
     let (record, _) = console::warned(|warnings| installer.record(&scenario, node, warnings))?;
     if options.name_image {

@@ -46,6 +46,9 @@ pub struct Options {
 
 pub fn execute(options: Options) -> Result<Exit> {
     let scenario = Scenario::load(&options.scenario, &options.simulation.set)?;
+    // Only the image with every method holds `tree`.
+    let is_full = options.board == FULL_BOARD && options.image.is_none();
+    let scenario = if is_full { scenario } else { scenario.keeping_admm()? };
     let title = format!("{} on {} under QEMU", scenario.path().display(), options.board);
     simulate_on(&title, &scenario, &options.simulation, None, |deployment| {
         options.devices(deployment)

@@ -106,11 +106,15 @@ impl<S: Storage> Coordinates<S> {
         (0..self.centre.len()).map(|k| self.row_norm(k)).fold(0.0, f64::max)
     }
 
+    /// Whether there is neither an l1 term nor a bound.
+    pub fn is_smooth(&self) -> bool {
+        self.l1 == 0.0 && !self.lower.iter().chain(&*self.upper).any(|bound| bound.is_finite())
+    }
+
     /// The bounds, with no l1 term yet.
     pub fn penalties<T: Real>(&self) -> Result<Penalties<T, S>, BuildError> {
         let size = self.centre.len();
-        let is_bounded = self.lower.iter().chain(&*self.upper).any(|bound| bound.is_finite());
-        let is_rotated = !self.is_diagonal() && (is_bounded || self.l1 > 0.0);
+        let is_rotated = !self.is_diagonal() && !self.is_smooth();
         let mut penalties: Penalties<T, S> = Penalties::new(size, is_rotated)?;
         for (i, normal) in rows_mut(&mut penalties.normals, size).enumerate() {
             let reach = self.row_norm(i);

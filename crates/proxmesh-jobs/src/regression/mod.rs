@@ -1,11 +1,13 @@
 //! Fitting one linear model to the rows that all the nodes hold.
 
 mod coordinates;
+mod models;
 mod penalties;
 mod samples;
 mod spectrum;
 
 use proxmesh_math::solve::{Budget, ProximalGradient, Solution, coordinate_descent, exact};
+use proxmesh_math::summable::Summable;
 use proxmesh_math::{Buffer, BuildError, Cost, Packed, Prox, Pull, Real, Recipe, Smooth, Storage};
 use serde::{Deserialize, Serialize};
 
@@ -176,6 +178,10 @@ impl<T: Real, S: Storage> Cost<T> for Regression<T, S> {
 
     fn smooth(&self) -> &dyn Smooth<T> {
         &self.samples
+    }
+
+    fn summable(&mut self) -> Option<&mut dyn Summable<T>> {
+        Some(self)
     }
 
     fn nonsmooth_value(&self, x: &[T]) -> T {

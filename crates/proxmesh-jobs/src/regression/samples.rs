@@ -4,6 +4,7 @@ use core::cell::Cell;
 
 use proxmesh_math::matrix::add_outer;
 use proxmesh_math::operator::Quadratic;
+use proxmesh_math::summable::DenseSum;
 use proxmesh_math::vector::{add_scaled, copy, dot, row_mut, rows};
 use proxmesh_math::{Buffer, BuildError, Curvature, Real, Smooth, Storage};
 
@@ -97,6 +98,30 @@ impl<T: Real, S: Storage> Samples<T, S> {
         (self.kept == 0).then(|| self.squares())
     }
 
+    /// Adds a quadratic that has this function's gradient at `x`.
+    pub fn add_model(&self, x: &[T], model: &mut DenseSum<'_, T>) {
+        for (i, (row, &slope)) in rows(&self.hessian, x.len()).zip(&*self.linear).enumerate() {
+            model.add_linear(i, -slope);
+            (0..=i).zip(row).for_each(|(k, &entry)| model.add_hessian(i, k, entry));
+        }
+        for (row, target) in self.kept_rows() {
+            let along = dot(row, x);
+            let at = along + target.shift;
+            let weight =
+                if self.fit == Fit::Logistic { logistic_weight(at) } else { self.loss.weight(at) };
+            model.add_row(0, row, weight, weight * along - self.slope(target, at));
+        }
+    }
+
+    /// The slope of a row's loss, whose residual or log-odds are `at`.
+    fn slope(&self, target: &Target<T>, at: T) -> T {
+        match self.fit {
+            Fit::Logistic if target.is_positive => -T::ONE / (T::ONE + at.exp()),
+            Fit::Logistic => T::ONE / (T::ONE + (-at).exp()),
+            Fit::Squares | Fit::Huber { .. } => self.loss.slope(at),
+        }
+    }
+
     fn squares(&self) -> Quadratic<'_, T> {
         Quadratic { hessian: &self.hessian, linear: &self.linear }
     }
@@ -135,12 +160,7 @@ impl<T: Real, S: Storage> Smooth<T> for Samples<T, S> {
     fn gradient(&self, x: &[T], gradient: &mut [T]) {
         self.squares().gradient(x, gradient);
         for (row, target) in self.kept_rows() {
-            let at = dot(row, x) + target.shift;
-            let slope = match self.fit {
-                Fit::Logistic if target.is_positive => -T::ONE / (T::ONE + at.exp()),
-                Fit::Logistic => T::ONE / (T::ONE + (-at).exp()),
-                Fit::Squares | Fit::Huber { .. } => self.loss.slope(at),
-            };
+            let slope = self.slope(target, dot(row, x) + target.shift);
             add_scaled(gradient, slope, row);
         }
     }
@@ -151,4 +171,17 @@ impl<T: Real, S: Storage> Smooth<T> for Samples<T, S> {
         self.curvature.set(known);
         known.unwrap_or_default()
     }
+}
+
+/// The curvature of a logistic row's model at these log-odds.
+///
+/// The true one vanishes far out, where Newton's steps overshoot. With at least half that of the
+/// parabola that lies above the loss (Jaakkola and Jordan's bound), no step raises the cost.
+fn logistic_weight<T: Real>(odds: T) -> T {
+    let (odds, tail) = (odds.abs(), (-odds.abs()).exp());
+    let exact = tail / ((T::ONE + tail) * (T::ONE + tail));
+    if odds < T::ONE {
+        return exact;
+    }
+    exact.max((T::ONE - tail) / ((T::ONE + tail) * T::of(4.0) * odds))
 }

@@ -22,6 +22,11 @@ impl LinkEstimator {
         Self { newest: sequence, sent: 0, came: 0 }
     }
 
+    /// The same counts, which go on from this frame.
+    pub(super) fn resuming_at(self, sequence: u16) -> Self {
+        Self { newest: sequence, ..self }
+    }
+
     /// Notes a frame, and says whether it is the sender's newest.
     pub(super) fn note(&mut self, sequence: u16) -> bool {
         if self.newest.wrapping_sub(sequence) < OVERTAKEN {

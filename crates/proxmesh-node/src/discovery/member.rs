@@ -19,6 +19,8 @@ pub(super) struct Member {
     pub(super) is_child: bool,
     /// Whether it has shown this node's present label. Until then it may yet become a child.
     pub(super) agrees: bool,
+    /// Whether this node has slept through some of its turns since its last frame.
+    pub(super) is_paused: bool,
     /// How many neighbours it has.
     pub(super) links: u8,
     /// Rounds since it was last heard, or since it got the slot if it is not confirmed.
@@ -30,7 +32,28 @@ pub(super) struct Member {
 impl Member {
     pub(super) fn new(id: NodeId, estimator: LinkEstimator, hears: u8) -> Self {
         let (is_confirmed, is_child, agrees) = (false, false, false);
-        Self { id, estimator, hears, is_confirmed, is_child, agrees, links: 0, silence: 0, age: 0 }
+        Self {
+            id,
+            estimator,
+            hears,
+            is_confirmed,
+            is_child,
+            agrees,
+            is_paused: false,
+            links: 0,
+            silence: 0,
+            age: 0,
+        }
+    }
+
+    /// Notes a frame, and says whether it is the sender's newest.
+    pub(super) fn note(&mut self, sequence: u16) -> bool {
+        let before = self.estimator;
+        let is_newest = self.estimator.note(sequence);
+        if is_newest && core::mem::take(&mut self.is_paused) {
+            self.estimator = before.resuming_at(sequence);
+        }
+        is_newest
     }
 
     /// The quality of the worse direction.

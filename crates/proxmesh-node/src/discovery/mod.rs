@@ -4,9 +4,9 @@ mod candidates;
 mod link_estimator;
 mod member;
 mod policy;
-mod tree;
 
 use proxmesh_math::{Buffer, CapacityError, Storage};
+use proxmesh_methods::tree::SpanningTree;
 use proxmesh_wire::beacon::{Beacon, Entries, Entry, Role};
 use proxmesh_wire::{FrameBuilder, Header, MAX_FRAME, NodeId, Section, secure};
 use rand_core::Rng;
@@ -14,8 +14,8 @@ use rand_core::Rng;
 use self::candidates::{Candidates, Interest};
 use self::member::Member;
 use self::policy::Policy;
-use self::tree::Tree;
 use crate::Discovery;
+use crate::beacons::{beacon_of, place_in};
 
 /// Rounds between beacons while something is changing.
 const HURRIED: u8 = 2;
@@ -60,7 +60,9 @@ pub(crate) struct Discoverer<S: Storage> {
     /// One for each slot of the neighbour table.
     members: S::List<Option<Member>>,
     candidates: Candidates,
-    tree: Tree,
+    tree: SpanningTree,
+    /// Whether a router decides on the tree. This is then a copy of its own.
+    is_routed: bool,
     /// Rounds since the node started.
     age: u16,
     /// Rounds since its last beacon.
@@ -70,7 +72,16 @@ pub(crate) struct Discoverer<S: Storage> {
 impl<S: Storage> Discoverer<S> {
     pub(crate) fn new(id: NodeId, limits: Discovery) -> Result<Self, CapacityError> {
         let (members, candidates) = (Buffer::zeros(limits.slots())?, Candidates::default());
-        Ok(Self { id, limits, members, candidates, tree: Tree::new(id), age: 0, pause: ALONE })
+        Ok(Self {
+            id,
+            limits,
+            members,
+            candidates,
+            tree: SpanningTree::new(id),
+            is_routed: false,
+            age: 0,
+            pause: ALONE,
+        })
     }
 
     fn policy(&self) -> Policy<'_> {
@@ -89,7 +100,7 @@ impl<S: Storage> Discoverer<S> {
         header: Header,
         beacon: Option<Beacon<'_>>,
     ) -> Option<Change> {
-        let is_apart = beacon.is_some_and(|beacon| self.tree.is_apart_from(&beacon));
+        let is_apart = beacon.is_some_and(|beacon| self.is_apart_from(&beacon));
         let entry = beacon.and_then(|beacon| self.entry_in(&beacon));
         let threshold =
             entry.and_then(|entry| self.policy().threshold(is_apart, entry.role == Role::Plea));
@@ -140,7 +151,7 @@ impl<S: Storage> Discoverer<S> {
         let member = self.members.get_mut(slot)?.as_mut()?;
         let was_confirmed = member.is_confirmed;
         // The frame that has just reserved the slot is counted already, and may confirm it too.
-        let is_newest = member.estimator.note(sequence) || !was_confirmed;
+        let is_newest = member.note(sequence) || !was_confirmed;
         if was_confirmed {
             member.silence = 0;
         }
@@ -152,16 +163,44 @@ impl<S: Storage> Discoverer<S> {
         member.is_child = entry.role == Role::Parent;
         member.links = beacon.entries.filter(|entry| entry.role.has_slot()).count() as u8;
         let delivery = member.quality() * 4;
-        self.change_tree(|tree| tree.hear(slot, &beacon));
-        self.members[slot].as_mut()?.agrees = beacon.label == self.tree.label;
+        self.change_tree(|tree| tree.hear(slot, place_in(&beacon)));
+        self.members[slot].as_mut()?.agrees = place_in(&beacon).label == self.tree.label;
         (!was_confirmed).then_some(Change::Connect { slot, delivery })
+    }
+
+    /// Whether no path of links seems to lead to the sender of this beacon.
+    fn is_apart_from(&self, beacon: &Beacon<'_>) -> bool {
+        place_in(beacon).label != self.tree.label && beacon.settled && self.tree.is_settled()
     }
 
     fn entry_in(&self, beacon: &Beacon<'_>) -> Option<Entry> {
         { beacon.entries }.find(|entry| entry.id == self.id)
     }
 
-    fn change_tree(&mut self, change: impl FnOnce(&mut Tree)) {
+    /// From now on a router decides on the tree.
+    pub(crate) fn follow(&mut self, tree: &SpanningTree, has_changed: bool) {
+        self.is_routed = false;
+        self.change_tree(|own| *own = *tree);
+        self.is_routed = true;
+        if has_changed {
+            self.pause = ALONE;
+        }
+    }
+
+    /// The next frame from `slot`, and those missed before it, do not count toward the link's quality.
+    pub(crate) fn pause_estimate(&mut self, slot: usize) {
+        self.members.get_mut(slot).into_iter().flatten().for_each(|member| member.is_paused = true);
+    }
+
+    /// The 255ths of frames that the link in `slot` delivers in its worse direction.
+    pub(crate) fn delivery(&self, slot: usize) -> u8 {
+        self.members.get(slot).and_then(Option::as_ref).map_or(0, |member| member.quality() * 4)
+    }
+
+    fn change_tree(&mut self, change: impl FnOnce(&mut SpanningTree)) {
+        if self.is_routed {
+            return;
+        }
         let label = self.tree.label;
         change(&mut self.tree);
         if self.tree.label != label {
@@ -241,10 +280,8 @@ impl<S: Storage> Discoverer<S> {
                 add(candidate.id, role, quality);
             }
         }
-        let Tree { label, hops, .. } = self.tree;
-        let (settled, entries) = (self.tree.is_settled(), Entries(&bytes[..len]));
         frame.keep_whole();
-        frame.section(&Section::Beacon(Beacon { label, hops, settled, entries }))
+        frame.section(&Section::Beacon(beacon_of(&self.tree, Entries(&bytes[..len]))))
     }
 
     /// Whether it counts the frames of this node, which a sleeping node then has to wake for.

@@ -1,10 +1,10 @@
 //! Which strangers a node would take, and which neighbour it gives up. Qualities are in 63rds.
 
 use proxmesh_math::random;
+use proxmesh_methods::tree::SpanningTree;
 use rand_core::Rng;
 
 use super::member::Member;
-use super::tree::Tree;
 use crate::Discovery;
 
 /// The least quality of a link that joins two trees: 3%.
@@ -24,7 +24,7 @@ const YOUTH: u16 = 512;
 pub(super) struct Policy<'a> {
     pub(super) limits: Discovery,
     pub(super) members: &'a [Option<Member>],
-    pub(super) tree: &'a Tree,
+    pub(super) tree: &'a SpanningTree,
     /// Rounds since the node started.
     pub(super) age: u16,
 }

@@ -68,6 +68,8 @@ pub(crate) struct Troubles {
     pub(crate) has_failed: bool,
     /// It hears two nodes with one id.
     pub(crate) hears_twins: bool,
+    /// Its answer may rest, and still lack the readings of nodes that are finding their way to the root.
+    pub(crate) is_mending: bool,
 }
 
 /// What has happened to a job's readings.
@@ -90,6 +92,8 @@ pub(crate) struct HealthMonitor<T: Real, S: Storage> {
     turns: u8,
     /// Whether this turn's status or probe is still to go out.
     is_due: bool,
+    /// See [`Troubles::is_mending`].
+    is_mending: bool,
     /// The start of the round in which the node's latest reading came.
     reading_time: Option<Micros>,
 }
@@ -112,6 +116,7 @@ impl<T: Real, S: Storage> HealthMonitor<T, S> {
             projection: has_probes.then(|| project(method.estimate())),
             turns: 0,
             is_due: false,
+            is_mending: false,
             reading_time: None,
         })
     }
@@ -184,6 +189,7 @@ impl<T: Real, S: Storage> HealthMonitor<T, S> {
         if troubles.has_failed {
             own.residual = Residual::LARGEST;
         }
+        self.is_mending = troubles.is_mending;
         own.is_conflict |= troubles.hears_twins;
         self.flood.tick(own, job.has_reading() != Some(false), method.pace());
         if let Some(projection) = &mut self.projection {
@@ -196,7 +202,7 @@ impl<T: Real, S: Storage> HealthMonitor<T, S> {
         let age = |time| round_start.saturating_sub(time) as f32 * 1e-6;
         Health {
             state: match self.flood.state() {
-                State::Settled if self.progress.is_in_doubt() => State::Settling,
+                State::Settled if self.is_mending || self.progress.is_in_doubt() => State::Settling,
                 state => state,
             },
             residual: self.flood.residual(),

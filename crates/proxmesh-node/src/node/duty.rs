@@ -25,6 +25,9 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     /// A driver may always listen more. Without [`low_power`](crate::Settings::low_power) the span
     /// is `0..Micros::MAX`.
     pub fn window(&mut self, now: Micros) -> Range<Micros> {
+        if self.is_routed() {
+            self.route_windows(now);
+        }
         self.sleeper.as_mut().map_or(0..Micros::MAX, |sleeper| sleeper.window(now))
     }
 
@@ -55,7 +58,11 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
             && let Ok(body) = reception.body(self.security.sealer())
         {
             let turn = body.turn.unwrap_or(Turn::USUAL);
-            sleeper.hear(Arrival { end, bytes, sender, cycle, turn, is_fresh: outcome.is_ok() });
+            let arrival = Arrival { end, bytes, sender, cycle, turn, is_fresh: outcome.is_ok() };
+            match self.method.on_tree() {
+                Some(_) => sleeper.hear_and_learn(arrival),
+                None => sleeper.hear(arrival),
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod duty;
 mod receive;
+mod route;
 mod transmit;
 
 use proxmesh_jobs::{BuildJob, Job, ReadingError};
@@ -150,7 +151,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         credentials: Option<Credentials>,
         mut settings: Settings,
         links: impl Iterator<Item = PlannedLink> + Clone,
-        method: M,
+        mut method: M,
         job: J,
         boot: Boot,
     ) -> Result<Self, ConfigError> {
@@ -163,6 +164,9 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         for ingredient in [settings.id.into(), boot.entropy] {
             rng = Xoshiro128PlusPlus::seed_from_u64(rng.next_u64() ^ ingredient);
         }
+        let is_routed = method.on_tree().map(|method| method.router().start(settings.id)).is_some();
+        // A sum is longer than the storage's vectors, so it passes through the stack.
+        let longest = if is_routed { method.estimate().len() } else { method.longest_message() };
         let neighbours = Neighbours::new(settings.slots(planned), links)?;
         let schedule = Schedule::new(settings.period, boot.now, &mut rng);
         Ok(Self {
@@ -182,7 +186,7 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
             failure: None,
             counters: Counters::default(),
             frame: Frame::new(),
-            scratch: Buffer::zeros(method.longest_message())?,
+            scratch: Buffer::zeros(longest)?,
             method,
             job,
         })
@@ -231,6 +235,9 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         let Some(change) = change else { return };
         self.neighbours.apply(change);
         self.method.forget(change.slot());
+        if self.is_routed() {
+            self.route_around(change.slot());
+        }
         if !matches!(change, Change::Connect { .. }) {
             self.security.reset(change.slot());
         }
@@ -239,6 +246,9 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     /// A time step starts, at `time` seconds on the readings' clock. Call it also when the sensor
     /// has failed: once its last reading is too old, the node becomes a relay.
     pub fn begin_sample(&mut self, time: f64) {
+        if let Some(method) = self.method.on_tree() {
+            method.end_sample(self.job.cost());
+        }
         self.sample_is_pending = true;
         if self.job.has_reading().is_none() {
             return self.job.begin_sample(time);

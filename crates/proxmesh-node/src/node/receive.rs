@@ -2,6 +2,7 @@
 
 use proxmesh_jobs::Job;
 use proxmesh_math::{Real, Storage, vector};
+use proxmesh_methods::tree::LONGEST_MESSAGE;
 use proxmesh_methods::{Method, Part};
 use proxmesh_wire::secure::Aes128;
 use proxmesh_wire::{Body, Format, Fragment, Fragments, Frame, FrameVersion, Header, Section};
@@ -104,6 +105,9 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
         if let Some(clock) = body.clock.filter(|_| self.settings.keep_step) {
             self.schedule.hear(now, clock);
         }
+        if self.is_routed() {
+            self.route_frame(slot, header.sequence, body.beacon);
+        }
         let (mut fragments, mut rest) = (body.values, body.after_values);
         loop {
             self.deliver(slot, fragments)?;
@@ -183,8 +187,15 @@ impl<T: Real, S: Storage, M: Method<T>, J: Job<T>, C: Aes128> Node<T, S, M, J, C
     // Out of line, or the loop above first prepares the decoding of every number format.
     #[inline(never)]
     fn deliver_fragment(&mut self, slot: usize, fragment: &Fragment<'_>) -> Result<(), Refusal> {
+        let mut long;
+        let scratch = if self.is_routed() {
+            long = [T::ZERO; LONGEST_MESSAGE];
+            &mut long[..]
+        } else {
+            &mut self.scratch[..]
+        };
         // Values that are too many or too large for this node belong to some other problem.
-        let values = self.scratch.get_mut(..fragment.values.count());
+        let values = scratch.get_mut(..fragment.values.count());
         let values = values.ok_or_else(|| Refusal::Foreign.seldom())?;
         fragment.values.decode(values);
         let is_narrowed =

@@ -1,6 +1,8 @@
 //! When a sleeping node listens, and when it speaks. `docs/sleep.md` describes the protocol.
 
+mod drift;
 mod rhythm;
+mod thrift;
 mod track;
 mod tracks;
 
@@ -12,6 +14,7 @@ use proxmesh_wire::{NodeId, airtime_micros};
 use rand_core::Rng;
 
 use self::rhythm::{HEADER, Rhythm};
+pub(crate) use self::track::Attention;
 use self::track::Sighting;
 use self::tracks::Tracks;
 use crate::discovery::Discoverer;
@@ -136,7 +139,15 @@ impl<S: Storage> Sleeper<S> {
 
     /// Takes in a frame from a neighbour, or from a stranger that discovery is measuring.
     pub(crate) fn hear(&mut self, arrival: Arrival) {
-        let Arrival { end, bytes, sender, cycle, turn, is_fresh } = arrival;
+        if let Some(sighting) = self.sight(arrival) {
+            self.tracks.note(sighting, arrival.is_fresh, self.rhythm);
+        }
+    }
+
+    /// Follows a turn of several frames, and returns what the first shows of its sender's schedule.
+    #[inline]
+    fn sight(&mut self, arrival: Arrival) -> Option<Sighting> {
+        let Arrival { end, bytes, sender, cycle, turn, .. } = arrival;
         if turn.more {
             self.burst = Burst { sender, until: end + u64::from(BURST_GAP) };
         } else if self.burst.sender == sender {
@@ -145,9 +156,9 @@ impl<S: Storage> Sleeper<S> {
         let offset = match turn.due {
             Due::Scheduled => self.rhythm.turn(sender, cycle),
             Due::Moved(offset) if offset < self.rhythm.period => offset,
-            Due::Moved(_) | Due::Following => return,
+            Due::Moved(_) | Due::Following => return None,
         };
-        let sighting = Sighting {
+        Some(Sighting {
             id: sender,
             round_start: end.wrapping_sub(airtime_micros(1, bytes as u64) + u64::from(offset)),
             cycle,
@@ -155,8 +166,7 @@ impl<S: Storage> Sleeper<S> {
             is_moved: turn.due != Due::Scheduled,
             has_bursts: turn.more,
             awaits_call: turn.missing == Some(self.id),
-        };
-        self.tracks.note(sighting, is_fresh, self.rhythm);
+        })
     }
 
     /// Plans the round that has just begun, and puts its turn where the neighbours expect it.
@@ -206,7 +216,7 @@ impl<S: Storage> Sleeper<S> {
             } else if let Some(slot) = neighbours.slot_of(track.id) {
                 track.was_neighbour = true;
                 // Recordings must not hide that a neighbour is missing.
-                let is_heard = track.is_confirmed() && track.silence <= MISSING_AFTER;
+                let is_heard = track.is_confirmed() && track.unheard() <= MISSING_AFTER;
                 census.heard |= if is_heard { bit(slot) } else { 0 };
             } else if discoverer.is_some_and(|discoverer| discoverer.is_measuring(track.id)) {
                 census.has_strangers = true;

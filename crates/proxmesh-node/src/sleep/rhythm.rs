@@ -39,11 +39,17 @@ impl Rhythm {
         (self.period / 256).max(SHORTEST_CALL_WINDOW)
     }
 
-    /// How far from its expected time a frame may start, `elapsed` after its sender was last heard.
-    pub(super) fn guard(self, sender: Timing, elapsed: Micros) -> Micros {
+    /// How far a sender's clock and this one can move apart in this time.
+    #[inline]
+    pub(super) fn most_drift(self, sender: Timing, elapsed: Micros) -> Micros {
         let ppm = u64::from(self.timing.tolerance_ppm() + sender.tolerance_ppm());
         // 17 / 2²⁴ is just over a millionth, and needs no division.
-        let drift = elapsed.saturating_mul(17 * ppm) >> 24;
+        elapsed.saturating_mul(17 * ppm) >> 24
+    }
+
+    /// How far from its expected time a frame may start, `elapsed` after its sender was last heard.
+    pub(super) fn guard(self, sender: Timing, elapsed: Micros) -> Micros {
+        let drift = self.most_drift(sender, elapsed);
         let jitter_ms = u32::from(self.timing.jitter_ms().max(sender.jitter_ms()));
         drift + u64::from(MARGIN + 1000 * jitter_ms)
     }

@@ -5,8 +5,9 @@ use core::ops::Range;
 use proxmesh_wire::NodeId;
 use proxmesh_wire::turn::{CYCLE, Timing};
 
+use super::drift::{Drift, Forecast};
 use super::rhythm::{HEADER, Rhythm, cycle_after};
-use super::{BURST_GAP, KEEP_ALIVE};
+use super::{BURST_GAP, KEEP_ALIVE, MISSING_AFTER};
 use crate::Micros;
 
 /// A node listens for every turn of a sender that has been silent for up to this many rounds.
@@ -18,6 +19,18 @@ const LONGEST_SILENCE: u16 = 4096;
 const LONGEST_UNCONFIRMED_SILENCE: u16 = 64;
 /// The longest backoff of IEEE 802.15.4's unslotted CSMA-CA, in milliseconds.
 const LONGEST_BACKOFF_MS: u16 = 28;
+
+/// After each frame of a sender that is seldom needed, a node sleeps through this many of its rounds.
+const REST: u16 = 64;
+
+/// Which of a sender's turns a node on the spanning tree wakes for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Attention {
+    /// All of them.
+    Full,
+    /// After a rest, those in which it is sure to speak.
+    Seldom,
+}
 
 /// How much speaks for a track. A new one replaces those of its sender that have no more.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,7 +68,13 @@ pub(super) struct Track {
     timing: Timing,
     was_moved: bool,
     /// The rounds from that one to the next window.
-    pub(super) silence: u16,
+    silence: u16,
+    /// Those of them that the node chose to sleep through.
+    skipped: u8,
+    /// What the next window was planned with, if with any.
+    attention: Option<Attention>,
+    /// Only a node on the spanning tree learns it.
+    pub(super) drift: Drift,
     from: Micros,
     length: u32,
     pub(super) evidence: Evidence,
@@ -78,6 +97,9 @@ impl Track {
             timing,
             was_moved: is_moved,
             silence: 1,
+            skipped: 0,
+            attention: None,
+            drift: Drift::default(),
             from: 0,
             length: 0,
             evidence: Evidence::Unproven,
@@ -116,7 +138,12 @@ impl Track {
 
     /// Whether the sender has been silent for so long that not all its turns are listened for.
     pub(super) fn is_lost(&self) -> bool {
-        self.silence > PATIENCE
+        self.unheard() > PATIENCE
+    }
+
+    /// The windows since the sender was heard, with the next one.
+    pub(super) fn unheard(&self) -> u16 {
+        self.silence - u16::from(self.skipped)
     }
 
     /// The sender's first call window that starts at `time` or later.
@@ -130,7 +157,7 @@ impl Track {
     /// A window has passed with no frame.
     #[inline(never)]
     fn miss(&mut self, rhythm: Rhythm) -> Option<()> {
-        self.silence += if self.silence < PATIENCE { 1 } else { self.silence / 8 };
+        self.silence += if self.unheard() < PATIENCE { 1 } else { self.silence / 8 };
         if self.is_lost() {
             // A resting node is only sure to speak in these rounds.
             let past = cycle_after(self.cycle, self.silence) % KEEP_ALIVE;
@@ -158,6 +185,68 @@ impl Track {
         let late = guard + u64::from(HEADER + if self.has_bursts { BURST_GAP } else { 0 });
         let due = self.round_start.wrapping_add(due);
         self.from = due.saturating_sub(early);
+        self.length = (due.saturating_add(late) - self.from).try_into().unwrap_or(u32::MAX);
+    }
+}
+
+/// For a node on the spanning tree.
+impl Track {
+    /// What is known of the sender's drift after a frame that this track [`expects`](Self::expects).
+    pub(super) fn drift_after(&self, sighting: Sighting, rhythm: Rhythm) -> Drift {
+        let (period, between) =
+            (u64::from(rhythm.period), sighting.round_start.wrapping_sub(self.round_start));
+        let rounds = (between.wrapping_add(period / 2) / period) as u16;
+        if self.was_moved || sighting.is_moved || rounds == 0 {
+            return self.drift;
+        }
+        let delay = between.wrapping_sub(rhythm.rounds(rounds)) as i64;
+        self.drift.after(delay, self.time_to(rounds, rhythm), rounds, self.timing, rhythm)
+    }
+
+    /// From the turn that was heard to the one that comes this many `rounds` later, at least 1.
+    fn time_to(&self, rounds: u16, rhythm: Rhythm) -> Micros {
+        let turn = |rounds| u64::from(rhythm.turn(self.id, cycle_after(self.cycle, rounds)));
+        rhythm.rounds(rounds) + turn(rounds) - turn(0)
+    }
+
+    /// Plans the first window after `now` that suits this attention, as narrow as the drift allows.
+    ///
+    /// A sender that seems to be missing gets the usual windows, which trust only the tolerances.
+    pub(super) fn attend(&mut self, now: Micros, attention: Attention, rhythm: Rhythm) {
+        while self.is_confirmed() && !self.was_moved && self.unheard() <= MISSING_AFTER {
+            let has_passed = self.from + u64::from(self.length) <= now;
+            if !has_passed && self.attention == Some(attention) {
+                return;
+            }
+            let unheard = self.unheard() + u16::from(has_passed);
+            let present = (now.wrapping_sub(self.round_start) / u64::from(rhythm.period)).min(255);
+            self.silence = if has_passed { self.silence + 1 } else { unheard.max(present as u16) };
+            loop {
+                let is_sure = cycle_after(self.cycle, self.silence).is_multiple_of(KEEP_ALIVE);
+                if attention == Attention::Full || (is_sure && self.silence >= REST) {
+                    self.plan_narrow_window(rhythm);
+                    if has_passed || self.from + u64::from(self.length) > now || self.silence > 255
+                    {
+                        break;
+                    }
+                }
+                self.silence += 1;
+            }
+            self.skipped = (self.silence - unheard).try_into().unwrap_or(u8::MAX);
+            self.attention = Some(attention);
+            if self.unheard() > MISSING_AFTER {
+                self.plan_window(rhythm);
+            }
+        }
+    }
+
+    fn plan_narrow_window(&mut self, rhythm: Rhythm) {
+        let elapsed = self.time_to(self.silence, rhythm);
+        let Forecast { delay, guard } = self.drift.forecast(elapsed, self.timing, rhythm);
+        let heard = self.round_start.wrapping_add(rhythm.turn(self.id, self.cycle).into());
+        let due = heard.wrapping_add(elapsed).wrapping_add_signed(delay);
+        let late = guard + u64::from(HEADER + if self.has_bursts { BURST_GAP } else { 0 });
+        self.from = due.saturating_sub(guard);
         self.length = (due.saturating_add(late) - self.from).try_into().unwrap_or(u32::MAX);
     }
 }

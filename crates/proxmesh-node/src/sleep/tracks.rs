@@ -68,7 +68,7 @@ impl<S: Storage> Tracks<S> {
     #[cold]
     fn displace(&mut self, new: Track) {
         let may_go = |old: &&mut Track| old.is_lost() || !old.is_confirmed();
-        if let Some(old) = self.places().flatten().filter(may_go).max_by_key(|old| old.silence) {
+        if let Some(old) = self.places().flatten().filter(may_go).max_by_key(|old| old.unheard()) {
             *old = new;
         }
     }

@@ -3,7 +3,7 @@
 use proxmesh_problems::outcome::Outcome;
 use proxmesh_wire::Format;
 
-use crate::plan::Deployment;
+use crate::plan::{Deployment, TREE};
 
 /// The error is still falling if the second half of the run took it below this share.
 const FALLING: f64 = 0.8;
@@ -27,6 +27,8 @@ pub(super) fn to_get_closer(deployment: &Deployment, outcome: &Outcome) -> Strin
     let is_default = deployment.profile.links == proxmesh_methods::Links::Chosen;
     if is_online {
         changes.push("more rounds in each time step (`run.rounds`)");
+    } else if deployment.algorithm == TREE {
+        changes.extend(["far more rounds (`run.rounds`)", "`method.name = \"admm\"`"]);
     } else if is_default {
         changes.extend(["another `method.penalty_factor`", "far more rounds (`run.rounds`)"]);
     }

@@ -137,6 +137,9 @@ pub struct Summary {
     /// What was drawn, under a hard limit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delivery: Option<proxmesh_problems::live::DeliveryFigures>,
+    /// What the nodes ran: for `auto`, the method that it chose.
+    #[serde(default)]
+    pub algorithm: String,
 }
 
 /// Some steps in which a cost with several minima had the nodes in one, and its least in another.
@@ -195,6 +198,7 @@ impl Summary {
             cause,
             interrupted: outcome.interrupted,
             method: deployment.method.to_owned(),
+            algorithm: deployment.algorithm.to_owned(),
             values: deployment.values.to_string(),
             precision: deployment.precision.to_string(),
             seed: deployment.seed,

@@ -13,7 +13,8 @@ impl Summary {
         if self.steps > 1 {
             length += &format!(" in {}", counted(self.steps as u64, "time step"));
         }
-        let Self { method, values, seed, .. } = self;
+        let Self { method, algorithm, values, seed, .. } = self;
+        let method = if algorithm == method { method } else { &format!("{method} ({algorithm})") };
         let nodes = counted(self.nodes as u64, "node");
         format!("{nodes}, method {method}, {values} on the air, {length}, seed {seed}")
     }

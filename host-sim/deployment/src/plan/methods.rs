@@ -4,12 +4,17 @@ use std::sync::LazyLock;
 
 use proxmesh_common::Result;
 use proxmesh_engine::heap::{Heap, OwnedRecipe};
+use proxmesh_math::summable::MOST_UNKNOWNS;
 use proxmesh_methods::census::CensusParameters;
-use proxmesh_methods::{Catalogued, Coupling, Facts, Profile, Visitor, visit_catalogue};
+use proxmesh_methods::{Catalogued, Coupling, Facts, Models, Profile, Visitor, visit_catalogue};
 use proxmesh_problems::{Problem, Scaling, SharedValues};
 use proxmesh_tables::scenario::{Scenario, Section};
 
-/// The name under which a scenario asks for relaxed ADMM, whatever `auto` stands for.
+/// The name of the method that sums models along a tree.
+pub const TREE: &str = "tree";
+/// The default name. Under it the catalogue lists ADMM, as stored configurations and libraries know it.
+pub(super) const AUTO: &str = "auto";
+/// The name that always means ADMM.
 const ADMM: &str = "admm";
 
 static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
@@ -33,6 +38,7 @@ pub fn method_names() -> Vec<&'static str> {
 pub fn suits(name: &str, problem: &dyn Problem) -> bool {
     let cost = problem.plan(Scaling::AsGiven, &mut SharedValues::default()).facts;
     CATALOGUE.iter().any(|entry| entry.name == name && entry.profile.suits(&cost))
+        && (name != TREE || (cost.models != Models::None && cost.dimension <= MOST_UNKNOWNS))
 }
 
 /// False if the method with this name needs its rounds in step, and so cannot run with `low_power`.
@@ -46,7 +52,7 @@ pub struct Entry {
     pub name: &'static str,
     /// What it assumes and needs.
     pub profile: Profile,
-    code: u8,
+    pub(super) code: u8,
     planner: fn(u8, &Section, &Facts) -> Result<MethodPlan>,
 }
 
@@ -74,6 +80,19 @@ impl Entry {
     pub fn for_coupling(&'static self, coupling: Coupling) -> &'static Self {
         let mut namesakes = CATALOGUE.iter().filter(|entry| entry.name == self.name);
         namesakes.find(|entry| entry.profile.couplings.contains(&coupling)).unwrap_or(self)
+    }
+
+    pub(super) fn tree() -> &'static Self {
+        CATALOGUE.iter().find(|entry| entry.is_tree()).expect("the catalogue lists it")
+    }
+
+    pub(super) fn is_tree(&self) -> bool {
+        self.name == TREE
+    }
+
+    /// The name of what the nodes run.
+    pub(super) fn algorithm(&self) -> &'static str {
+        if self.name == AUTO { ADMM } else { self.name }
     }
 
     /// Its parameters, from the keys of `[method]` and, where those are silent, from the facts.

@@ -4,6 +4,7 @@
 //! magnitudes. It never uses the central solution or a trial run.
 
 mod assumptions;
+mod choice;
 mod conditions;
 mod discovery;
 pub(crate) mod faults;
@@ -17,6 +18,7 @@ mod range;
 mod secure;
 mod settings;
 mod states;
+mod tree;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -31,7 +33,7 @@ use proxmesh_methods::{Facts, Links, Profile};
 use proxmesh_node::{Config, Credentials, Precision, Settings};
 use proxmesh_wire::Format;
 
-pub use self::methods::{Entry, MethodPlan};
+pub use self::methods::{Entry, MethodPlan, TREE};
 use proxmesh_common::{Result, Warnings};
 use proxmesh_engine::Conditions;
 use proxmesh_engine::heap::{OwnedRecipe, encode};
@@ -39,11 +41,13 @@ use proxmesh_engine::network::{Graph, Topology};
 use proxmesh_problems::{Problem, Scaling};
 use proxmesh_tables::scenario::Scenario;
 
+use self::choice::Situation;
 pub(crate) use self::frozen::Frozen;
-use self::packing::FrameLoad;
 pub(crate) use self::packing::Packing;
+use self::packing::{FrameLoad, MOST_NEIGHBOURS};
 pub(crate) use self::power::Power;
 use self::settings::{NetworkKeys, RunKeys};
+use self::tree::Outline;
 use crate::plan::faults::{Fault, Target};
 
 /// A scenario with one time step runs hundreds of rounds on one reading. A real node keeps reading.
@@ -53,10 +57,12 @@ const MOST_ROUNDS_PER_SAMPLE: u32 = 60;
 pub struct Deployment {
     /// What the nodes solve.
     pub problem: Arc<dyn Problem>,
-    /// The method's name.
+    /// The method's name, as the scenario gives it.
     pub method: &'static str,
     /// What the method needs and can do.
     pub(crate) profile: Profile,
+    /// What the nodes run: for `auto` the method that it chose, and otherwise the same name.
+    pub algorithm: &'static str,
     /// Rounds per time step.
     pub rounds: u32,
     /// Fixes every random choice of a run.
@@ -143,29 +149,53 @@ impl Deployment {
             version: network.frame_version(),
             secure: network.secure,
         };
+        let rounds = run.rounds.or(frozen.map(|frozen| frozen.rounds));
+        let rounds = rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
+        let topology = listed.with_loss(network.loss);
+        let outline =
+            || Outline::new(&topology, &members, network.neighbours.unwrap_or(MOST_NEIGHBOURS));
+        let situation = Situation {
+            scenario,
+            load: &load,
+            conditions: &conditions,
+            nodes: members.len(),
+            rounds,
+            sleeps: network.low_power,
+            outline: &outline,
+            frozen,
+        };
+        let method = situation.choose(method)?;
         let packing = (frozen.map(|frozen| frozen.packing))
             .filter(|packing| load.given.is_none_or(|given| given == packing.format))
-            .unwrap_or_else(|| load.pack());
+            .unwrap_or_else(|| {
+                let is_field = scenario.kind == "field";
+                if method.is_tree() {
+                    tree::packing(&load, is_field, &topology)
+                } else {
+                    load.pack()
+                }
+            });
         let Packing { format, one_frame, neighbours } = packing;
         let discovery = discovery::limits(&scenario.network, &network, &jobs.facts, neighbours)?;
         power::check_table(&scenario.network, &network, load.largest_id)?;
         let required = links::required(&scenario.network, &network, &*problem, &listed)?;
         let has_required_links = required.is_some();
+        let most_links = network.neighbours.unwrap_or(neighbours);
+        let outline = method.is_tree().then(outline);
         let graph = required.unwrap_or_else(|| match (discovery, method.profile.links) {
             (Some(limits), _) => Graph::chosen(&listed, limits.wanted.into()),
             (None, Links::Chosen) => {
                 let ids = problem.nodes();
-                let is_kept =
-                    |a: usize, b: usize| frozen.is_some_and(|it| it.has_link(ids[a], ids[b]));
-                Graph::chosen_keeping(&listed, network.neighbours.unwrap_or(neighbours), &is_kept)
+                let is_kept = |a: usize, b: usize| match frozen {
+                    Some(frozen) => frozen.has_link(ids[a], ids[b]),
+                    None => outline.as_ref().is_some_and(|outline| outline.has_link(a, b)),
+                };
+                Graph::chosen_keeping(&listed, most_links, &is_kept)
             }
             (None, Links::OneWay) => Graph::one_way(&listed),
             (None, _) => Graph::two_way(&listed),
         });
 
-        let topology = listed.with_loss(network.loss);
-        let rounds = run.rounds.or(frozen.map(|frozen| frozen.rounds));
-        let rounds = rounds.unwrap_or(if problem.steps() > 1 { 10 } else { 1000 });
         let mut facts = Facts {
             cost: jobs.facts,
             graph: graph.facts(&members, &topology),
@@ -173,6 +203,12 @@ impl Deployment {
             ..Facts::default()
         };
         facts.graph.rounding = packing::rounding(format);
+        if let Some(outline) = outline {
+            facts.graph.rounding = facts.graph.rounding.max(packing::rounding(load.exact));
+            facts.graph.sleeps = network.low_power;
+            facts.graph.centre = problem.nodes()[outline.root];
+            facts.graph.radius = outline.radius(&graph, &topology);
+        }
         let mut planned = method.plan(&scenario.method, &facts)?;
         if let Some(site) = problem.live() {
             let settled = live::Settled { nodes: members.len(), rounds, conditions: &conditions };
@@ -211,7 +247,8 @@ impl Deployment {
         let mut settings = Settings::new(0);
         (settings.network, settings.seed, settings.period) = (network.id, seed, period);
         (settings.format, settings.one_frame) = (format, one_frame);
-        (settings.keep_step, settings.discovery) = (method.profile.needs_rounds, discovery);
+        (settings.keep_step, settings.discovery) =
+            (method.profile.needs_rounds || (method.is_tree() && !network.low_power), discovery);
         settings.low_power = network.low_power;
         settings.frame_version = network.frame_version();
         settings.fingerprint =
@@ -225,9 +262,11 @@ impl Deployment {
             settings.flood_rounds = frozen.flood_rounds;
             settings.tolerance = network.tolerance.map_or(frozen.tolerance, |given| given as f32);
         }
+        let algorithm = if problem.live().is_some() { "allowances" } else { method.algorithm() };
         let plan = Self {
             problem,
-            method: method.name,
+            method: Entry::of(scenario)?.name,
+            algorithm,
             profile: method.profile,
             rounds,
             seed,
@@ -249,6 +288,11 @@ impl Deployment {
             job_recipes: jobs.recipes,
         };
         secure::checked(plan, &scenario.network)
+    }
+
+    /// The members' links, with `loss` counted in.
+    pub fn topology(&self) -> &Topology {
+        &self.topology
     }
 
     /// The member with this id.
@@ -286,7 +330,13 @@ impl Deployment {
         let ids = self.problem.nodes();
         let mut links = Vec::new();
         if self.settings.discovery.is_none() {
-            Packed::write(self.graph.planned_links(node, ids, &self.topology), &mut links);
+            let mut planned = self.graph.planned_links(node, ids, &self.topology);
+            if self.algorithm == TREE {
+                for (link, other) in planned.iter_mut().zip(self.graph.neighbours(node)) {
+                    link.delivery = tree::delivery(&self.topology, node, other.node);
+                }
+            }
+            Packed::write(planned, &mut links);
         }
         let mut settings = self.settings;
         settings.id = ids[node];

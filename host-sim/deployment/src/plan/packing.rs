@@ -8,7 +8,7 @@ use proxmesh_wire::{
 };
 
 /// More neighbours than this cost memory and gain little.
-const MOST_NEIGHBOURS: usize = 8;
+pub(super) const MOST_NEIGHBOURS: usize = 8;
 /// With fewer the network mixes poorly, so neighbours take turns instead.
 const FEWEST_NEIGHBOURS: usize = 4;
 

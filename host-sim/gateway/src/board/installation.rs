@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use proxmesh_board::{Channel, CustomParameters, Installation, Source};
 use proxmesh_common::{Error, Result, Warnings};
-use proxmesh_deployment::plan::Deployment;
+use proxmesh_deployment::plan::{Deployment, TREE};
 use proxmesh_deployment::provision::{Provisioner, Request, Target};
 use proxmesh_engine::heap::encode;
 use proxmesh_math::BuildError;
@@ -94,21 +94,25 @@ impl Installer {
         id: &NodeName,
     ) -> Result<Fit> {
         let config = deployment.config(deployment.member(id)?);
-        let image = choose_image(&config).map_err(|Misfit { image, cause }| {
-            let holds = format!("the {image} image holds `auto` in f32, and cannot run node");
-            Error::in_file(scenario.path(), format!("{holds} {id}: {cause}"))
-        })?;
-        let source = self.source.unwrap_or_else(|| default_source(deployment, image));
-        if matches!(source, Source::BuiltIn | Source::Sht4x) && ![FIELD, CUSTOM].contains(&image) {
-            let cause = format!("a thermometer's readings are of no use to the job `{image}`");
+        let image =
+            choose_image(&config, deployment.algorithm).map_err(|Misfit { image, cause }| {
+                let method = if image == TREE { TREE } else { "auto" };
+                let holds =
+                    format!("the {image} image holds `{method}` in f32, and cannot run node");
+                Error::in_file(scenario.path(), format!("{holds} {id}: {cause}"))
+            })?;
+        let job = if image == TREE { &scenario.kind } else { image };
+        let source = self.source.unwrap_or_else(|| default_source(deployment, job));
+        if matches!(source, Source::BuiltIn | Source::Sht4x) && ![FIELD, CUSTOM].contains(&job) {
+            let cause = format!("a thermometer's readings are of no use to the job `{job}`");
             return Err(Error::new(format_args!("--sensor {source}: {cause}")));
         }
         Ok(Fit { image, source })
     }
 }
 
-fn default_source(deployment: &Deployment, image: &str) -> Source {
-    match image {
+fn default_source(deployment: &Deployment, job: &str) -> Source {
+    match job {
         FIELD | CUSTOM => Source::BuiltIn,
         _ if deployment.problem.reading_columns().is_empty() => Source::None,
         _ => Source::Serial,
@@ -121,10 +125,15 @@ struct Misfit {
     cause: ConfigError,
 }
 
-fn choose_image(config: &[u8]) -> Result<&'static str, Misfit> {
+fn choose_image(config: &[u8], algorithm: &str) -> Result<&'static str, Misfit> {
     let config = Config::decode(config).map_err(|cause| Misfit { image: "firmware", cause })?;
     if config.job.code == CustomParameters::CODE {
         return Ok(CUSTOM);
+    }
+    if algorithm == TREE {
+        return images::Tree::check(&config)
+            .map(|()| TREE)
+            .map_err(|cause| Misfit { image: TREE, cause });
     }
     let mut misfit = Misfit { image: "firmware", cause: ConfigError::Malformed };
     for Candidate { name, check } in IMAGES {

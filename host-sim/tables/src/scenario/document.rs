@@ -32,6 +32,8 @@ pub(super) struct Document {
     pub pinned: Arc<PinnedNumbers>,
     /// The latitude and longitude about which positions have to be projected.
     pub pinned_origin: Option<[f64; 2]>,
+    /// Whether the nodes may lack `tree`.
+    pub keeps_admm: bool,
     /// Files that exist only in memory.
     files: Arc<BTreeMap<PathBuf, String>>,
 }
@@ -68,6 +70,7 @@ impl Document {
             origins,
             pinned: Arc::default(),
             pinned_origin: None,
+            keeps_admm: false,
             files: Arc::new(files),
         })
     }

@@ -94,6 +94,18 @@ impl Scenario {
         Self::assemble(document, &[])
     }
 
+    /// This scenario for nodes that may not hold `tree`, so that `auto` does not choose it.
+    pub fn keeping_admm(&self) -> Result<Self> {
+        let mut document = (*self.document).clone();
+        document.keeps_admm = true;
+        Self::assemble(document, &[])
+    }
+
+    /// See [`keeping_admm`](Self::keeping_admm).
+    pub fn keeps_admm(&self) -> bool {
+        self.document.keeps_admm
+    }
+
     /// The scenario file's path.
     pub fn path(&self) -> &Path {
         &self.document.path

@@ -1,9 +1,9 @@
 //! Counters that start just below their limits.
 
 use proxmesh_methods::consensus::dpgm::Dpgm;
+use proxmesh_methods::tree::Label;
 use proxmesh_node::{Boot, Settings};
 use proxmesh_wire::Frame;
-use proxmesh_wire::beacon::Label;
 use proxmesh_wire::secure;
 
 use super::agreement::planned;

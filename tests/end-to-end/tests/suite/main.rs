@@ -27,4 +27,5 @@ mod site;
 mod sleep;
 mod states;
 mod support;
+mod tree;
 mod verdicts;

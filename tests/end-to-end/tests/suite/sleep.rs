@@ -111,8 +111,9 @@ fn the_field_example_sleeps_and_its_battery_follows_from_the_current() {
     assert!((24.0 * figure("battery_days") * figure("current_ma") - 220.0).abs() < 1e-9);
 
     let estimates = dir.read("out/estimates.csv");
-    dir.run(&format!("run {arguments} --set method.name=auto")).succeeds();
-    assert_eq!(dir.read("out/estimates.csv"), estimates, "`admm` is what `auto` runs");
+    let keys = "--set method.name=auto --set method.penalty_factor=1";
+    dir.run(&format!("run {arguments} {keys}")).succeeds();
+    assert_eq!(dir.read("out/estimates.csv"), estimates, "with its keys, `auto` runs `admm`");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use proxmesh_engine::heap::OwnedRecipe;
 use proxmesh_jobs::FieldParameters;
 use proxmesh_math::Packed;
 use proxmesh_math::vector::dot;
-use proxmesh_methods::CostFacts;
+use proxmesh_methods::{CostFacts, Models};
 use proxmesh_report::Page;
 use proxmesh_tables::TableSource;
 use proxmesh_tables::scenario::Section;
@@ -159,6 +159,7 @@ impl Problem for Field {
             slope,
             span: 1.0,
             online: self.steps() > 1,
+            models: if self.fit.threshold().is_some() { Models::Local } else { Models::Exact },
             ..CostFacts::default()
         };
         JobPlan { recipes: (0..self.nodes().len()).map(recipe).collect(), facts, one_frame: true }

@@ -5,19 +5,21 @@ mod judge;
 mod picture;
 mod ranges;
 mod residuals;
+mod tracking;
 
 use nalgebra::{DMatrix, DVector};
 use proxmesh_common::{Result, Warnings};
 use proxmesh_engine::heap::OwnedRecipe;
-use proxmesh_jobs::{Fit, LocateParameters};
+use proxmesh_jobs::{Fit, LocateParameters, TrackParameters};
 use proxmesh_math::Packed;
-use proxmesh_methods::CostFacts;
+use proxmesh_methods::{CostFacts, Models};
 use proxmesh_report::Page;
 use proxmesh_tables::TableSource;
 use proxmesh_tables::scenario::Section;
 use serde::Deserialize;
 
 use self::ranges::{Range, Ranges};
+use self::tracking::{CentralFilter, MotionKeys};
 use super::Kind;
 use crate::log::{Log, answered_by_log};
 use crate::magnitude::{LARGEST, Magnitude};
@@ -44,6 +46,8 @@ struct Locate {
     positions: Vec<Vec<f64>>,
     targets: Vec<String>,
     fit: Fit,
+    /// `None` with no motion model.
+    motion: Option<MotionKeys>,
     /// Where every search starts.
     start: Vec<f64>,
     is_start_given: bool,
@@ -57,6 +61,7 @@ struct Locate {
 fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> {
     let mut section = section.clone();
     let common = ReadingSettings::take(&mut section, &["squares", "huber"])?;
+    let motion = MotionKeys::take(&mut section)?;
     let settings: Settings = section.parse()?;
     let sites = Sites::read(
         &section,
@@ -88,18 +93,21 @@ fn load(section: &Section, warnings: &mut Warnings) -> Result<Box<dyn Problem>> 
     if let Some(projection) = sites.projection.filter(|_| is_start_given) {
         [start[0], start[1]] = projection.to_metres(Degrees { lat: start[0], lon: start[1] });
     }
-    Ok(Box::new(Locate {
+    let problem = Locate {
         log,
         positions: sites.positions,
         targets,
         fit: common.fit,
+        motion,
         start,
         is_start_given,
         scale,
         position_unit: sites.unit_label,
         projection: sites.projection,
         style,
-    }))
+    };
+    motion.map(|keys| keys.check(&section, &problem)).transpose()?;
+    Ok(Box::new(problem))
 }
 
 /// The shape of a set of positions.
@@ -179,6 +187,10 @@ impl Problem for Locate {
         shared.given_names("targets", &self.targets);
         shared.given_projection(self.projection);
         shared.given("threshold", self.fit.threshold());
+        if let Some(MotionKeys { acceleration, range_noise }) = self.motion {
+            shared.given("acceleration", [acceleration]);
+            shared.given("range_noise", [range_noise]);
+        }
         let recipe = |position: &Vec<f64>| {
             let position = pack(position.iter().copied());
             let mut parameters =
@@ -186,7 +198,13 @@ impl Problem for Locate {
             parameters.targets = self.targets.len() as u8;
             parameters.threshold = self.fit.threshold();
             parameters.max_age = self.log.max_age;
-            OwnedRecipe::new(LocateParameters::CODE, &parameters)
+            match self.motion {
+                None => OwnedRecipe::new(LocateParameters::CODE, &parameters),
+                Some(MotionKeys { acceleration, range_noise }) => {
+                    let parameters = TrackParameters::new(parameters, acceleration, range_noise);
+                    OwnedRecipe::new(TrackParameters::CODE, &parameters)
+                }
+            }
         };
         let facts = CostFacts {
             dimension: self.axes() * self.targets.len(),
@@ -197,13 +215,17 @@ impl Problem for Locate {
             slope: 1.0 / self.axes() as f64,
             span: 1.0,
             online: self.steps() > 1,
+            models: if self.motion.is_some() { Models::Filtered } else { Models::Local },
             ..CostFacts::default()
         };
         JobPlan { recipes: self.positions.iter().map(recipe).collect(), facts, one_frame: true }
     }
 
     fn judge(&self) -> Box<dyn Judge + '_> {
-        Box::new(judge::LocateJudge::new(self))
+        match self.motion {
+            None => Box::new(judge::LocateJudge::new(self)),
+            Some(keys) => Box::new(CentralFilter::new(self, keys)),
+        }
     }
 
     fn error_unit(&self) -> &str {
@@ -223,19 +245,23 @@ impl Problem for Locate {
     }
 
     fn columns(&self) -> Vec<String> {
-        let in_degrees = self.projection.iter().flat_map(|_| &["lat", "lon"]);
-        ["target", "x", "y", "z"][..=self.axes()]
-            .iter()
+        let place = ["target", "x", "y", "z"].into_iter().take(1 + self.axes());
+        let in_degrees = self.projection.iter().flat_map(|_| ["lat", "lon"]);
+        place
             .chain(in_degrees)
-            .map(|&name| name.to_owned())
+            .chain(self.motion.map(|_| "uncertainty"))
+            .map(str::to_owned)
             .collect()
     }
 
     fn rows(&self, step: usize, estimate: &[f64], take: &mut dyn FnMut(EstimateRow<'_>)) {
+        let mut uncertainties = estimate.iter().skip(self.targets.len() * self.axes());
         for (target, position) in self.targets.iter().zip(estimate.chunks(self.axes())) {
             let place = self.projection.map(|it| it.to_degrees([position[0], position[1]]));
             let in_degrees = place.into_iter().flat_map(|place| [place.lat, place.lon]);
-            let values: Vec<_> = position.iter().copied().chain(in_degrees).collect();
+            let uncertainty = uncertainties.next().copied();
+            let values: Vec<_> =
+                position.iter().copied().chain(in_degrees).chain(uncertainty).collect();
             self.log.row(step, Some(target), &values, take);
         }
     }

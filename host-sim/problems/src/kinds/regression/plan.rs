@@ -7,7 +7,7 @@ use proxmesh_engine::heap::OwnedRecipe;
 use proxmesh_jobs::{Fit, RegressionParameters};
 use proxmesh_math::Packed;
 use proxmesh_math::vector::dot;
-use proxmesh_methods::CostFacts;
+use proxmesh_methods::{CostFacts, Models};
 
 use super::{Regression, sample};
 use crate::magnitude::Magnitude;
@@ -173,6 +173,7 @@ fn facts(problem: &Regression, coordinates: &Coordinates) -> CostFacts {
         span,
         nonsmooth: !problem.penalties.is_smooth(),
         online: problem.steps() > 1,
+        models: if problem.fit == Fit::Squares { Models::Exact } else { Models::Local },
         ..CostFacts::default()
     }
 }

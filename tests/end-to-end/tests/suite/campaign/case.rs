@@ -46,18 +46,32 @@ struct Outline {
     low_power: bool,
     nodes: usize,
     shape: Shape,
+    algorithm: Algorithm,
+}
+
+/// The method under test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Algorithm {
+    /// On every kind of problem.
+    Admm,
+    /// On regressions and fields. Its planned root always fails, and often for good.
+    Tree,
 }
 
 impl Case {
-    pub fn draw(seed: u64) -> Self {
-        let (mut draws, kind) = (Draws::new(seed), &KINDS[(seed / 4) as usize % KINDS.len()]);
+    pub fn draw(seed: u64, algorithm: Algorithm) -> Self {
+        let is_summable = |kind: &&Kind| ["regression", "field", "huber"].contains(&kind.name);
+        let kinds = KINDS.iter().filter(|kind| algorithm == Algorithm::Admm || is_summable(kind));
+        let kinds: Vec<_> = kinds.collect();
+        let (mut draws, kind) = (Draws::new(seed), kinds[(seed / 4) as usize % kinds.len()]);
         let outline = Outline {
             seed,
+            algorithm,
             kind,
             discover: seed & 1 != 0 && kind.can_discover,
             secure: seed & 2 != 0,
             // After each pass through the kinds, so that every combination comes up.
-            low_power: (seed / 4) as usize / KINDS.len() % 2 == 1,
+            low_power: (seed / 4) as usize / kinds.len() % 2 == 1,
             nodes: (5.0 * libm::pow(f64::from(kind.most_nodes + 1) / 5.0, draws.uniform(0.0, 1.0)))
                 as usize,
             shape: [Shape::Scattered, Shape::Random, Shape::Ring, Shape::Clusters][draws.below(4)],
@@ -74,12 +88,9 @@ impl Case {
     /// `None` if the survivors cannot be joined, or have no unique optimum.
     fn attempt(outline: Outline, draws: &mut Draws) -> Option<Self> {
         let network = Network::draw(outline.nodes, outline.shape, draws);
-        let most = if outline.discover { TREE_DEGREE } else { usize::MAX };
         let all: Vec<_> = (0..outline.nodes).collect();
-        (has_tree(&all, &network.links, usize::MAX)
-            && has_tree(&network.survivors, &network.links, most))
-        .then_some(())?;
-        let case = Self {
+        (has_tree(&all, &network.links, usize::MAX) && can_join(outline, &network)).then_some(())?;
+        let mut case = Self {
             problem: (outline.kind.draw)(&network, draws)?,
             links: network.table([1.0, 0.7][draws.below(2)], draws),
             conditions: faults::conditions(outline.low_power, draws),
@@ -89,7 +100,32 @@ impl Case {
             network,
             outline,
         };
+        if outline.algorithm == Algorithm::Tree {
+            case.strike_root(draws)?;
+        }
         (outline.discover || case.plan_joins_the_survivors()).then_some(case)
+    }
+
+    /// Switches the planned root off: for a while, or in half the seeds that can spare it for good.
+    fn strike_root(&mut self, draws: &mut Draws) -> Option<()> {
+        let config = self.plan(1).unwrap().config(self.network.survivors[0]);
+        // The parameters start with the root's id.
+        let id: u32 =
+            postcard::from_bytes(Config::decode(&config).unwrap().method.parameters).unwrap();
+        let root = self.network.ids.binary_search(&id).unwrap();
+        if !self.network.survives(root) {
+            return Some(());
+        }
+        let survivors = self.network.survivors.clone();
+        self.network.survivors.retain(|&node| node != root);
+        if draws.below(2) == 0 && can_join(self.outline, &self.network) {
+            self.problem = (self.outline.kind.draw)(&self.network, draws)?;
+            self.faults = faults::schedule(&self.network, draws);
+        } else {
+            self.network.survivors = survivors;
+            self.faults += &faults::outage(id, draws);
+        }
+        Some(())
     }
 
     /// Nodes that are told their links use no others. A scenario that is refused fails later.
@@ -141,8 +177,9 @@ impl Case {
         let (keys, rounds) = (self.problem.keys.as_str(), faults::END + rounds);
         let tolerance = self.tolerance();
         let discover = if *discover { "discover = true\n" } else { "" };
+        let method = if self.outline.algorithm == Algorithm::Tree { "tree" } else { "admm" };
         format!(
-            "[problem]\n{keys}\n[run]\nrounds = {rounds}\nseed = {seed}\n[network]\n\
+            "[problem]\n{keys}\n[method]\nname = '{method}'\n[run]\nrounds = {rounds}\nseed = {seed}\n[network]\n\
              links = 'links.csv'\ntolerance = {tolerance:e}\n{discover}secure = {secure}\n{conditions}{faults}"
         )
     }
@@ -151,6 +188,12 @@ impl Case {
         let files = self.problem.files.iter().map(|(name, text)| (*name, text.as_str()));
         files.chain([("links.csv", self.links.as_str())]).collect()
     }
+}
+
+/// Whether the survivors' links are enough for them to come together.
+fn can_join(outline: Outline, network: &Network) -> bool {
+    let most = if outline.discover { TREE_DEGREE } else { usize::MAX };
+    has_tree(&network.survivors, &network.links, most)
 }
 
 impl fmt::Display for Case {

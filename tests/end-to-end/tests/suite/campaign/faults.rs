@@ -80,6 +80,14 @@ pub fn last_cut(network: &Network, draws: &mut Draws) -> Option<Vec<usize>> {
     (draws.below(4) == 0 && (1..network.survivors.len()).contains(&nodes.len())).then_some(nodes)
 }
 
+/// `[[fault]]` sections that switch the node with this id off, and later on again.
+pub fn outage(id: u32, draws: &mut Draws) -> String {
+    let start = between(0, END, draws);
+    let fault =
+        |round, kind| format!("[[fault]]\nround = {round}\nkind = '{kind}'\nnodes = [{id}]\n");
+    fault(start, "off") + &fault(between(start, END, draws), "on")
+}
+
 fn between(first: u32, last: u32, draws: &mut Draws) -> u32 {
     first + draws.below((last - first + 1) as usize) as u32
 }

@@ -21,7 +21,7 @@ use std::path::Path;
 use proxmesh_engine::draws::Draws;
 use rayon::prelude::*;
 
-use self::case::Case;
+use self::case::{Algorithm, Case};
 use self::network::Network;
 use self::pieces::Piece;
 use self::stages::{MOST_ROUNDS, Pass};
@@ -95,8 +95,8 @@ impl Answers {
 }
 
 /// `PROXMESH_SEEDS` is `FIRST..END`, or one seed.
-fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("PROXMESH_SEEDS") else { return 0..200 };
+fn seeds(usual: u64) -> Range<u64> {
+    let Ok(text) = std::env::var("PROXMESH_SEEDS") else { return 0..usual };
     let number = |text: &str| text.parse().expect("PROXMESH_SEEDS is like 17 or 0..10000");
     match text.split_once("..") {
         Some((first, end)) => number(first)..number(end),
@@ -105,8 +105,8 @@ fn seeds() -> Range<u64> {
 }
 
 /// Leaves the scenario of a seed that fails where `proxmesh run` can repeat it.
-fn try_seed(seed: u64) -> Option<Pass> {
-    let case = Case::draw(seed);
+fn try_seed(seed: u64, algorithm: Algorithm) -> Option<Pass> {
+    let case = Case::draw(seed, algorithm);
     let report = |cause: &String| {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("seed-{seed}"));
         case.write(&folder, MOST_ROUNDS).expect("the scenario is written");
@@ -117,9 +117,18 @@ fn try_seed(seed: u64) -> Option<Pass> {
 
 #[test]
 fn survivors_reach_their_optimum_once_the_faults_end() {
-    let seeds = seeds();
+    run(Algorithm::Admm, seeds(200));
+}
+
+#[test]
+fn a_tree_mends_though_its_root_is_among_the_victims() {
+    run(Algorithm::Tree, seeds(24));
+}
+
+fn run(algorithm: Algorithm, seeds: Range<u64>) {
     assert!(!seeds.is_empty(), "the range of seeds is empty");
-    let passes: Vec<_> = seeds.clone().into_par_iter().filter_map(try_seed).collect();
+    let passes: Vec<_> =
+        seeds.clone().into_par_iter().filter_map(|seed| try_seed(seed, algorithm)).collect();
     println!("{:?}", passes.iter().map(|it| it.lateness).fold(Lateness::default(), Lateness::max));
     for rounds in [150, 600, 2400, 9600] {
         let count = passes.iter().filter(|it| it.recovery <= rounds).count();

@@ -84,6 +84,16 @@ fn discovery_on_a_cortex_m0() {
 }
 
 #[test]
+fn sums_along_a_tree_and_a_motion_model_on_a_cortex_m4f() {
+    let keys = "--set method.name=tree --set network.discover=true --set network.secure=true";
+    let field = format!("scenario.toml {keys} --set network.low_power=true --set run.rounds=25");
+    self::field().assert_same_bits(Image::FullF32, &[5, 6], &field);
+    let motion = "--set problem.acceleration=1 --set problem.range_noise=0.1";
+    let arguments = format!("example --samples 8 --set run.rounds=4 {motion}");
+    example("locate").assert_same_bits(Image::FullF32, &[], &arguments);
+}
+
+#[test]
 fn dpgm_in_f64() {
     let keys = "--set method.name=dpgm --set run.precision=f64";
     field().assert_same_bits(Image::FullF64, &[5], &format!("scenario.toml {keys}"));

@@ -63,6 +63,8 @@ pub const TABLE: &[Line] = &[
     Line("pdd", tied::joint_limits, 1000),
     Line("pdd-async", tied::joint_limits, 2000),
     Line("pcd", tied::own_bounds, 1000),
+    Line("tree", ridge, 30),
+    Line("tree", lasso, 30),
 ];
 
 /// The largest relative distance of a node from the central optimum.

@@ -84,6 +84,17 @@ fn twelve_boards_follow_a_field_as_the_simulator_does_and_recover_from_a_reset_a
 }
 
 #[test]
+fn boards_follow_a_field_with_sums_along_a_tree() {
+    let dir = grid(16, "[method]\nname = 'tree'\n");
+    // The root is one of the two in the middle.
+    dir.emulate("--board nrf52840 --nodes 1,6,7 --set network.loss=0.1").succeeds();
+    assert_eq!(dir.summary("emulated")["algorithm"], "tree");
+    let error = dir.error_in("emulated", 10..17);
+    println!("{error:.4} °C");
+    assert!(error < 0.02, "{error}");
+}
+
+#[test]
 fn boards_and_simulated_nodes_share_a_channel_and_mistakes_are_named() {
     let dir = grid(16, "");
     // The boards seal with their chips' AES, and the others in software.
