@@ -63,11 +63,16 @@ impl Trace {
 
 /// Has the simulator record the work that the images replay, into `folder`.
 pub fn record_workloads(folder: &Path) -> Result<()> {
+    Command::new(workloads()?).arg(folder).run()
+}
+
+/// The program `workloads`, built as needed.
+pub fn workloads() -> Result<PathBuf> {
     // With the whole workspace's features, the simulator that the tests built serves here too.
     let mut cargo = process::cargo();
     cargo.args(["build", "--quiet", "--workspace", "--bin", "workloads", "--target-dir"]);
     cargo.arg(process::target_folder()).run()?;
-    Command::new(process::target_folder().join("debug/workloads")).arg(folder).run()
+    Ok(process::target_folder().join("debug/workloads"))
 }
 
 /// A file of `firmware/bench/c`.

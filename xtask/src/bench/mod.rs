@@ -6,6 +6,7 @@
 mod accuracy;
 mod board;
 mod chip;
+mod collection;
 mod figure;
 mod meter;
 mod qp;
@@ -34,6 +35,7 @@ const BENCHMARKS: &[Benchmark] = &[
     // In the order of docs/performance.md.
     Benchmark { name: "accuracy", run: accuracy::run },
     Benchmark { name: "board", run: board::run },
+    Benchmark { name: "collection", run: collection::run },
     Benchmark { name: "round", run: round::run },
     Benchmark { name: "qp", run: qp::run },
     Benchmark { name: "speed", run: speed::run },

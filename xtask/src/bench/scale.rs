@@ -67,7 +67,8 @@ fn write_field(folder: &Path, [columns, rows]: [u32; 2]) -> Result<()> {
             }
         }
     }
-    let scenario = "[problem]\nkind = 'field'\nnodes = 'nodes.csv'\nreadings = 'readings.csv'\n\
+    let scenario = "[method]\nname = 'admm'\n\
+                    [problem]\nkind = 'field'\nnodes = 'nodes.csv'\nreadings = 'readings.csv'\n\
         degree = 2\n[network]\nlinks = 'links.csv'\ntwo_way = true\nloss = 0.1\nneighbours = 8\n";
     let files = [("nodes.csv", nodes), ("readings.csv", readings), ("links.csv", links)];
     files.into_iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))?;
