@@ -44,7 +44,8 @@ impl<'a> TrackParameters<'a> {
 pub struct Track<T: Real, S: Storage> {
     locate: Locate<T, S>,
     motion: Motion,
-    filters: S::List<TargetFilter>,
+    /// A list would have room for as many as a regression has rows, which no stack can hold.
+    filters: S::Vector<TargetFilter>,
     /// Of the current time step, in seconds.
     time: Option<f64>,
     /// Whether a state has come from another node.
