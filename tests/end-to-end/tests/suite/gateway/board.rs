@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::broker::Broker;
+use super::home_assistant::{becomes, follow, sensors};
 use super::process::{agree, is_near};
 use super::{UdpPorts, field, scenario};
 use crate::firmware::Image;
@@ -95,4 +96,18 @@ fn mosquitto_sub_gets_the_monitors_messages_through_a_lost_broker_and_a_lost_por
     bench.until(0, |row| row["reading"] == "5");
     bench.dir.run(&format!("{line} --count 1")).succeeds();
     subscriber.shows(|message| message["reading"] == 5.0);
+}
+
+#[test]
+fn home_assistant_sees_a_board_as_unavailable_while_it_is_unplugged() {
+    let (bench, broker) = (square(), Broker::open());
+    let cable = bench.plug(0, "tty");
+    let options = "--home-assistant --interval 0.2 --count 6000";
+    let _monitor = bench.dir.start(&format!("monitor tty --mqtt {} {options}", broker.url()));
+    let availability = follow(&broker, &sensors(&broker, 7)["c1"], "availability_topic");
+    becomes(&availability, "online");
+    drop(cable);
+    becomes(&availability, "offline");
+    let _cable = bench.plug(0, "tty");
+    becomes(&availability, "online");
 }
