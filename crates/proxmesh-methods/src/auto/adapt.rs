@@ -28,6 +28,9 @@ const LONGEST_WINDOW: u16 = 256;
 /// movement over that of ρx lies outside this range.
 const OLD: u16 = 200;
 const UNCLEAR_EXCESS: RangeInclusive<i32> = -3 * OCTAVE..=2 * OCTAVE;
+/// It does so this often at most, until it has been calm for 65,535 rounds. The iterates of a linear
+/// program circle, so each case can look clear, and a penalty that never settles keeps them circling.
+const MOST_LEAPS: u8 = 12;
 /// A window with this many times the last one's squared movement means that the problem has changed.
 const RESTART_RATIO: f32 = 1e4;
 /// Where ‖z‖² is this many times ‖ρx‖², the rounding of z shows in x. A node at rest then raises a
@@ -91,6 +94,8 @@ pub(super) struct Adaptation<T, B> {
     /// The rounds since the start or the last surge, and those left in this window.
     age: u16,
     left: u16,
+    /// How often the penalty has doubled or halved.
+    leaps: u8,
     movement: f32,
     /// What the window began with.
     x: B,
@@ -103,7 +108,17 @@ impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
         let mut x = B::zeros(start.len())?;
         copy(&mut x, start);
         let (sketch, left) = (Buffer::zeros(start.len())?, SHORTEST_WINDOW);
-        Ok(Self { level: 0, floor, age: 0, left, movement: f32::MAX, x, sketch, signs: 0 })
+        Ok(Self {
+            level: 0,
+            floor,
+            age: 0,
+            left,
+            leaps: 0,
+            movement: f32::MAX,
+            x,
+            sketch,
+            signs: 0,
+        })
     }
 
     pub fn penalty_index(&self) -> PenaltyIndex {
@@ -150,7 +165,11 @@ impl<T: Real, B: Buffer<T>> Adaptation<T, B> {
         let mut change = (excess + bias).clamp(-OCTAVE / 2, OCTAVE) / 2;
         // Old nodes' windows are long, and after faults they end at different times. Neighbours then
         // undo each small change before another node makes it too, so a clear case gets a large one.
-        if self.age >= OLD && !UNCLEAR_EXCESS.contains(&excess) {
+        if self.age == u16::MAX {
+            self.leaps = 0;
+        }
+        if self.age >= OLD && self.leaps < MOST_LEAPS && !UNCLEAR_EXCESS.contains(&excess) {
+            self.leaps += 1;
             change = excess.signum() * OCTAVE;
             self.age /= 2;
         }

@@ -120,6 +120,15 @@ fn survivors_reach_their_optimum_once_the_faults_end() {
     run(Algorithm::Admm, seeds(200));
 }
 
+/// On these linear programs, a penalty that may double or halve without end keeps the nodes circling.
+#[test]
+fn an_adapting_penalty_comes_to_rest() {
+    for seed in [1690, 5976] {
+        assert!(Case::draw(seed, Algorithm::Admm).to_string().starts_with("linear"));
+        assert!(try_seed(seed, Algorithm::Admm).is_some(), "seed {seed}");
+    }
+}
+
 #[test]
 fn a_tree_mends_though_its_root_is_among_the_victims() {
     run(Algorithm::Tree, seeds(24));
